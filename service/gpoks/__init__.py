@@ -1,0 +1,18 @@
+"""Watch URLs for changes, spending each poll where it is worth most."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gpoks.allocation import Allocator
+
+__version__ = "0.1.0"
+__all__ = ["Allocator"]
+
+
+def __getattr__(name: str) -> Any:
+    # Lazy, so that parser processes and client commands do not pay for numpy.
+    if name == "Allocator":
+        from gpoks.allocation import Allocator
+
+        return Allocator
+    raise AttributeError(f"module 'gpoks' has no attribute {name!r}")

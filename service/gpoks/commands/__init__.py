@@ -1,0 +1,1 @@
+"""The subcommands of `gpoks`, one module for each group."""

@@ -1,0 +1,38 @@
+"""The one error type for anything that stops a poll."""
+
+from enum import StrEnum
+
+
+class Kind(StrEnum):
+    """Why a poll failed. The values are stored and are metric labels."""
+
+    ADDRESS = "address"  # refused by the address guard, or not http(s)
+    ROBOTS = "robots"
+    DNS = "dns"
+    CONNECTION = "connection"
+    TLS = "tls"
+    TIMEOUT = "timeout"
+    THROTTLED = "throttled"  # 429, or 503 with Retry-After: the whole host asks for a pause
+    STATUS = "status"  # any other HTTP error status
+    REDIRECT = "redirect"
+    LIMIT = "limit"  # a stated limit of size, nesting or parse time
+    CONTENT = "content"  # the body cannot be decoded or parsed
+    EMPTY = "empty"  # an empty body, or a selector that matches nothing
+    FILTER = "filter"
+    INTERNAL = "internal"
+
+
+class PollError(Exception):
+    """A failure with a kind, and a message that names the cause and what to do about it.
+
+    The message is shown to users and logged, so it never holds a header value or a password.
+    """
+
+    def __init__(self, kind: Kind, message: str, retry_after: float | None = None) -> None:
+        super().__init__(kind, message, retry_after)
+        self.kind = kind
+        self.message = message
+        self.retry_after = retry_after
+
+    def __str__(self) -> str:
+        return self.message

@@ -1,0 +1,140 @@
+"""Every setting, read from GPOKS_* variables; `gpoks serve` makes a flag of each."""
+
+from ipaddress import IPv4Network, IPv6Network, ip_network
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    FilePath,
+    SecretStr,
+    ValidationError,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from gpoks import __version__
+from gpoks.units import parse_budget, parse_duration, parse_size
+
+
+class SettingsError(ValueError):
+    """A setting is wrong; the message names it and the fix."""
+
+
+def _items(value: Any) -> Any:
+    return tuple(value.replace(",", " ").split()) if isinstance(value, str) else value
+
+
+def _networks(value: Any) -> tuple[IPv4Network | IPv6Network, ...]:
+    try:
+        return tuple(ip_network(item, strict=False) for item in _items(value))
+    except ValueError:
+        raise ValueError(f"{value!r} is not a list of networks; use a form such as 127.0.0.0/8,::1") from None
+
+
+def _budget(value: Any) -> Any:
+    return parse_budget(value) if isinstance(value, str) else value
+
+
+def _header_text(value: str) -> str:
+    if not (value.isascii() and value.isprintable()):
+        raise ValueError("use printable ASCII only, since it is sent in an HTTP header")
+    return value
+
+
+def _token(value: SecretStr) -> SecretStr:
+    return SecretStr(_header_text(value.get_secret_value().strip()))
+
+
+def _scheme(*schemes: str) -> AfterValidator:
+    def check(value: SecretStr) -> SecretStr:
+        if value.get_secret_value().partition("://")[0] not in schemes:
+            raise ValueError("use a URL that starts with " + " or ".join(f"{name}://" for name in schemes))
+        return value
+
+    return AfterValidator(check)
+
+
+Duration = Annotated[float, BeforeValidator(parse_duration)]
+Size = Annotated[int, BeforeValidator(parse_size)]
+Objective = Literal["changes", "delay"]
+
+
+class Settings(BaseSettings):
+    """Durations are in seconds and `budget` is in polls per second, once parsed."""
+
+    model_config = SettingsConfigDict(env_prefix="GPOKS_", env_ignore_empty=True, frozen=True)
+
+    database_url: str = Field("sqlite:///gpoks.db", repr=False, description="SQLite or PostgreSQL URL.")
+    budget: Annotated[float, BeforeValidator(_budget)] = Field(
+        1.0, gt=0, description="Most polls: 60/min (the default), 5/s, 1000/h, 500/day."
+    )
+    objective: Objective = Field("changes", description="changes (the default) or delay.")
+    min_interval: Duration = Field(300, gt=0, description="Least time between polls of one URL (5m).")
+    max_interval: Duration = Field(86_400, gt=0, description="Greatest time between polls of one URL (1d).")
+
+    host_delay: Duration = Field(1, description="Least gap between requests to one host (1s).")
+    host_connections: int = Field(6, ge=1, description="Most requests open to one host (6).")
+    timeout: Duration = Field(30, gt=0, description="Deadline of a whole fetch (30s).")
+    max_body: Size = Field(10**7, description="Largest body, after decompression (10MB).")
+    parse_timeout: Duration = Field(10, gt=0, description="Deadline for parsing or diffing a page (10s).")
+    user_agent: Annotated[str, AfterValidator(_header_text)] = Field(
+        f"gpoks/{__version__} (change monitor)",
+        description="User-Agent; its first word is read in robots.txt.",
+    )
+    proxy: Annotated[SecretStr, _scheme("http", "https")] | None = Field(
+        None, description="HTTP proxy for polls and webhooks."
+    )
+    ca_bundle: FilePath | None = Field(None, description="PEM file of further certificate authorities.")
+    allow_private: Annotated[tuple[IPv4Network | IPv6Network, ...], NoDecode, BeforeValidator(_networks)] = (
+        Field((), description="Networks that may be fetched although not public, such as 127.0.0.0/8.")
+    )
+
+    api_token: Annotated[SecretStr, AfterValidator(_token)] | None = Field(
+        None, description="Bearer token; required to listen beyond loopback."
+    )
+    max_import: Size = Field(10**8, description="Largest file to import (100MB).")
+    public_url: str | None = Field(None, description="Address of the dashboard, for links in notifications.")
+
+    keep_changes: int = Field(100, ge=1, description="Most changes kept for one URL (100).")
+    keep_changes_for: Duration = Field(365 * 86_400, gt=0, description="Age at which changes go (365d).")
+    keep_polls: int = Field(50, ge=1, description="Most polls kept in the history of one URL (50).")
+
+    nats_url: Annotated[SecretStr, _scheme("nats", "tls")] | None = Field(
+        None, description="Send jobs to `gpoks worker` processes through these NATS servers."
+    )
+    nats_ca: FilePath | None = Field(None, description="PEM file that verifies the NATS server.")
+    nats_cert: FilePath | None = Field(
+        None, description="PEM file with a client certificate and key for NATS."
+    )
+    cluster_secret: SecretStr | None = Field(
+        None, description="Shared by replicas and workers; encrypts what passes through NATS."
+    )
+
+    log_level: Literal["debug", "info", "warning", "error"] = Field(
+        "info", description="debug to error (info)."
+    )
+    log_format: Literal["text", "json"] = Field("text", description="text (the default) or json.")
+
+    @model_validator(mode="after")
+    def _check_intervals(self) -> Self:
+        if self.min_interval > self.max_interval:
+            raise ValueError(
+                f"GPOKS_MIN_INTERVAL ({self.min_interval:g}s) is above GPOKS_MAX_INTERVAL "
+                f"({self.max_interval:g}s); lower the first or raise the second"
+            )
+        return self
+
+
+def load_settings(**overrides: Any) -> Settings:
+    """Settings from the environment and from those overrides that are not None."""
+    try:
+        return Settings(**{name: value for name, value in overrides.items() if value is not None})
+    except ValidationError as error:
+        lines = [
+            "".join(f"GPOKS_{name}: ".upper() for name in item["loc"][:1])
+            + item["msg"].removeprefix("Value error, ")
+            for item in error.errors()
+        ]
+        raise SettingsError("\n".join(lines)) from None

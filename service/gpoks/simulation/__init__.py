@@ -1,0 +1,1 @@
+"""The simulated web, the schemes of the paper, and the rules of other crawlers."""

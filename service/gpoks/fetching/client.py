@@ -1,0 +1,146 @@
+"""Single guarded HTTP requests, with bounded bodies."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import httpx
+
+from gpoks.errors import Kind, PollError
+from gpoks.fetching import decoding
+from gpoks.fetching.failures import timed_out
+from gpoks.fetching.guard import Guard
+from gpoks.fetching.transport import BEFORE_SEND, GuardedTransport
+from gpoks.fetching.urls import Target, target_of
+from gpoks.settings import Settings
+
+_DECODE_ON_LOOP = 100_000  # larger bodies are decompressed in a thread
+
+
+@dataclass(slots=True)
+class Answer:
+    status: int
+    headers: dict[str, str]  # names in lower case; values have one character for each byte
+    cookies: list[str]
+    body: bytes = b""  # read only for a 2xx status
+    cut: bool = False  # the body is longer than the limit
+
+
+@lru_cache(4096)
+def _httpx_url(url: str) -> httpx.URL:
+    return httpx.URL(url)
+
+
+def as_octets(headers: Mapping[str, str]) -> dict[str, str]:
+    """Headers that a user wrote, as UTF-8 with one character for each byte."""
+    return {name: value.encode().decode("latin-1") for name, value in headers.items()}
+
+
+def locate(url: str) -> Target:
+    try:
+        return target_of(url)
+    except ValueError as error:
+        raise PollError(Kind.ADDRESS, str(error)) from None
+
+
+class Client:
+    """Calls the transport directly: httpx.AsyncClient would add shared cookies, and much CPU."""
+
+    def __init__(self, settings: Settings, transport: httpx.AsyncBaseTransport | None = None) -> None:
+        self.guard = Guard(settings.allow_private)
+        self._transport = transport or GuardedTransport(settings, self.guard)
+        self._timeout = settings.timeout
+        self._check_literal = lru_cache(4096)(self.guard.check_literal)
+        self._defaults = {
+            "user-agent": (b"User-Agent", settings.user_agent.encode()),
+            "accept": (b"Accept", b"*/*"),
+            "accept-encoding": (b"Accept-Encoding", decoding.ACCEPT_ENCODING.encode()),
+        }
+
+    async def aclose(self) -> None:
+        await self._transport.aclose()
+
+    def check(self, target: Target) -> None:
+        """Refuses at once what the guard can tell without a look-up."""
+        self._check_literal(target.host)
+
+    async def post(self, url: str, body: bytes, headers: Mapping[str, str]) -> int:
+        """The status of the answer. No redirect is followed, and the answer's body is not read."""
+        target = locate(url)
+        headers = {**target.authorization(), **as_octets(headers), "Content-Length": str(len(body))}
+        try:
+            async with asyncio.timeout(self._timeout):
+                return (await self.send("POST", target, headers, body=body)).status
+        except TimeoutError:
+            raise timed_out(target.key, self._timeout) from None
+
+    async def send(
+        self,
+        method: str,
+        target: Target,
+        headers: Mapping[str, str],
+        *,
+        body: bytes = b"",
+        limit: int = 0,
+        before_send: Callable[[], Awaitable[None]] | None = None,
+    ) -> Answer:
+        """One request, reading up to `limit` decoded bytes. The caller sets the deadline."""
+        self.check(target)
+        fields = {"host": (b"Host", target.authority.encode()), **self._defaults}
+        for name, value in headers.items():
+            fields[name.lower()] = name.encode(), value.encode("latin-1")
+        try:
+            request = httpx.Request(
+                method,
+                _httpx_url(target.url),
+                headers=list(fields.values()),
+                stream=httpx.ByteStream(body),
+                extensions={BEFORE_SEND: before_send},
+            )
+            response = await self._transport.handle_async_request(request)
+            assert isinstance(response.stream, httpx.AsyncByteStream)
+            try:
+                answer = _head(response)
+                if limit and 200 <= answer.status < 300:
+                    await _read(response.stream, answer, limit)
+                return answer
+            finally:
+                await response.stream.aclose()
+        except httpx.InvalidURL:
+            raise PollError(Kind.ADDRESS, f"the URL at {target.key} is too long or malformed") from None
+        except httpx.TimeoutException:
+            raise timed_out(target.key, self._timeout) from None
+        except httpx.TransportError as error:
+            raise PollError(
+                Kind.CONNECTION, f"the connection to {target.key} failed ({type(error).__name__})"
+            ) from None
+
+
+def _head(response: httpx.Response) -> Answer:
+    answer = Answer(response.status_code, {}, [])
+    for raw_name, raw_value in response.headers.raw:
+        name, value = raw_name.decode("latin-1").lower(), raw_value.decode("latin-1").strip(" \t")
+        if name == "set-cookie":
+            answer.cookies.append(value)
+        elif name == "content-encoding" and name in answer.headers:
+            answer.headers[name] += "," + value
+        else:
+            answer.headers[name] = value
+    return answer
+
+
+async def _read(stream: httpx.AsyncByteStream, answer: Answer, limit: int) -> None:
+    codings = decoding.codings(answer.headers.get("content-encoding", ""))
+    most = limit + limit // 100 + 1024 if codings else limit  # compression can enlarge a little
+    chunks, size = [], 0
+    async for chunk in stream:
+        chunks.append(chunk)
+        size += len(chunk)
+        if size > most:
+            break
+    data = b"".join(chunks)
+    if codings and size > _DECODE_ON_LOOP:
+        answer.body, answer.cut = await asyncio.to_thread(decoding.decode, data, codings, limit, size > most)
+    else:
+        answer.body, answer.cut = decoding.decode(data, codings, limit, size > most)

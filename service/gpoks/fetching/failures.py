@@ -1,0 +1,104 @@
+"""What went wrong on the wire, in words for the user. No message quotes a header or a query."""
+
+import os
+import ssl
+from email.utils import mktime_tz, parsedate_tz
+from http import HTTPStatus
+
+import aiohttp
+
+from gpoks.errors import Kind, PollError
+from gpoks.units import format_duration
+
+MAX_RETRY_AFTER = 86_400.0
+_ADVICE = {
+    401: "; check the credentials in the resource's headers",
+    403: "; the site may need credentials, or may refuse this GPOKS_USER_AGENT",
+    404: "; check the URL",
+    407: "; check the user and password in GPOKS_PROXY",
+    410: "; the page has been removed",
+}
+
+
+def explain(error: Exception, host: str) -> PollError:
+    match error:
+        case aiohttp.ClientConnectorCertificateError():
+            reason = getattr(error.certificate_error, "verify_message", None) or "it is not valid"
+            return PollError(
+                Kind.TLS,
+                f"the certificate of {error.host} was refused ({reason.rstrip('.')}); "
+                "if a private authority signed it, name that in GPOKS_CA_BUNDLE",
+            )
+        case aiohttp.ClientSSLError() | ssl.SSLError():
+            reason = getattr(getattr(error, "os_error", error), "reason", None) or "no reason given"
+            return PollError(
+                Kind.TLS,
+                f"TLS with {host} failed ({reason.lower().replace('_', ' ')}); check that it serves https",
+            )
+        case aiohttp.ClientHttpProxyError():
+            return PollError(
+                Kind.CONNECTION, f"the proxy answered {_status(error.status)} for {host}; check GPOKS_PROXY"
+            )
+        case aiohttp.ClientProxyConnectionError():
+            return PollError(Kind.CONNECTION, f"cannot reach the proxy ({_cause(error)}); check GPOKS_PROXY")
+        case aiohttp.ClientConnectorError():
+            return PollError(
+                Kind.CONNECTION, f"cannot connect to {host} ({_cause(error)}); check that it is up"
+            )
+        case aiohttp.ClientResponseError() | aiohttp.http.HttpProcessingError():
+            return PollError(
+                Kind.CONNECTION,
+                f"the answer from {host} is not valid HTTP, or its headers are too large; "
+                "check the URL's scheme and port",
+            )
+    return PollError(Kind.CONNECTION, f"{host} closed the connection without an answer")
+
+
+def _cause(error: OSError) -> str:
+    return os.strerror(error.errno).lower() if error.errno else "no address answered"
+
+
+def timed_out(host: str, timeout: float) -> PollError:
+    return PollError(
+        Kind.TIMEOUT,
+        f"timed out: no complete answer from {host} within {timeout:g} s; "
+        "raise GPOKS_TIMEOUT if it is just slow",
+    )
+
+
+def _status(status: int) -> str:
+    try:
+        return f"HTTP {status} {HTTPStatus(status).phrase}"
+    except ValueError:
+        return f"HTTP {status}"
+
+
+def bad_status(host: str, status: int) -> PollError:
+    return PollError(Kind.STATUS, f"{host} answered {_status(status)}{_ADVICE.get(status, '')}")
+
+
+def throttled(host: str, status: int, seconds: float | None) -> PollError:
+    pause = "fewer requests" if seconds is None else f"a pause of {format_duration(seconds)}"
+    return PollError(
+        Kind.THROTTLED,
+        f"{host} answered {_status(status)} and asks for {pause}; if this recurs, raise GPOKS_HOST_DELAY",
+        seconds,
+    )
+
+
+def _unix_time(text: str) -> float | None:
+    try:
+        parts = parsedate_tz(text)
+        return None if parts is None else mktime_tz(parts)
+    except (ValueError, OverflowError):
+        return None
+
+
+def retry_after(headers: dict[str, str], now: float) -> float | None:
+    """Seconds to wait. A date is read against the server's own Date, since its clock may be wrong."""
+    text = headers.get("retry-after", "").strip()
+    if text.isascii() and text.replace(".", "", 1).isdigit():
+        return min(float(text), MAX_RETRY_AFTER)
+    if (until := _unix_time(text)) is None:
+        return None
+    return min(max(until - (_unix_time(headers.get("date", "")) or now), 0.0), MAX_RETRY_AFTER)

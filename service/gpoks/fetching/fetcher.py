@@ -1,0 +1,149 @@
+"""A polite GET: robots.txt, the host's gate, redirects and one deadline over them."""
+
+import asyncio
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from gpoks.clock import Clock
+from gpoks.errors import Kind, PollError
+from gpoks.fetching import failures, robots
+from gpoks.fetching.client import Answer, Client
+from gpoks.fetching.gate import Gate, Turn
+from gpoks.fetching.redirects import MAX_REDIRECTS, REDIRECTS, ChainCookies, follow
+from gpoks.fetching.urls import Target
+from gpoks.settings import Settings
+
+_PARSE_ON_LOOP = 20_000  # a larger robots.txt is parsed in a thread
+_UNREACHABLE = Kind.ADDRESS, Kind.DNS, Kind.CONNECTION, Kind.TLS, Kind.TIMEOUT
+_OVERRIDE = "set ignore_robots on the resource if you may poll it anyway"
+
+
+@dataclass(slots=True)
+class Fetch:
+    """What to get. The fields after the gap say how far it came, also when it fails."""
+
+    target: Target  # moves along with redirects
+    limit: int
+    headers: dict[str, str] = field(default_factory=dict, repr=False)  # for the first origin alone
+    validators: Callable[[Target], dict[str, str]] = lambda target: {}
+    obey_robots: bool = False
+    manual: bool = False
+
+    since: float = math.inf  # see Turn
+    redirects: int = 0
+    spent: float = 0.0  # seconds, without waits at the gate
+    sent_at: float | None = None
+    status: int | None = None
+    conditional: bool = False
+    crawl_delay: float | None = None
+
+
+class Fetcher:
+    def __init__(self, settings: Settings, client: Client, clock: Clock) -> None:
+        self._client = client
+        self._clock = clock
+        self._timeout = settings.timeout
+        self._token = robots.product_token(settings.user_agent)
+        self._gate = Gate(settings.host_delay, settings.host_connections, clock)
+        self._robots = robots.RobotsCache(clock)
+
+    async def get(self, fetch: Fetch) -> Answer:
+        """The first answer that is no redirect. Raises PollError, or its subclass NotNow."""
+        if not fetch.manual:
+            fetch.since = min(fetch.since, self._gate.pauses)
+        origin = fetch.target.origin
+        own = fetch.target.authorization() | fetch.headers
+        cookies: ChainCookies | None = None
+        while True:
+            target = fetch.target
+            if fetch.obey_robots:
+                await self._check_robots(fetch)
+            validators = fetch.validators(target)
+            fetch.conditional = bool(validators)
+            headers = own | validators
+            answer = await self._request(fetch, cookies.added_to(headers, target) if cookies else headers)
+            if answer.status not in REDIRECTS:
+                return answer
+            if fetch.redirects == MAX_REDIRECTS:
+                raise PollError(
+                    Kind.REDIRECT,
+                    f"more than {MAX_REDIRECTS} redirects, the last from {target.key}; "
+                    "the page may loop, or need a sign-in",
+                )
+            fetch.redirects += 1
+            fetch.target = follow(target, answer.headers.get("location"))
+            if fetch.target.origin != origin:
+                own = {}  # for good: another site must not choose which of our pages gets them
+            if answer.cookies:
+                cookies = cookies or ChainCookies()
+                cookies.store(target, answer.cookies)
+
+    async def _request(self, fetch: Fetch, headers: dict[str, str]) -> Answer:
+        target, loop = fetch.target, asyncio.get_running_loop()
+        self._client.check(target)
+        delay = self._robots.crawl_delay(target.origin)
+        # A chain that is given back starts again from its first URL, and so would never end.
+        patient = fetch.redirects > 0 and not fetch.manual
+
+        async def before_send() -> None:
+            if turn.early and not deadline.expired():
+                paused, due = loop.time(), deadline.when() or 0
+                deadline.reschedule(None)
+                await turn.sending()
+                fetch.spent -= loop.time() - paused
+                deadline.reschedule(due + loop.time() - paused)
+            else:
+                await turn.sending()
+            fetch.sent_at = self._clock.now()
+
+        async with Turn(self._gate, target.key, delay, patient=patient, since=fetch.since) as turn:
+            fetch.sent_at, fetch.status, started = self._clock.now(), None, loop.time()
+            try:
+                async with asyncio.timeout(self._timeout - fetch.spent) as deadline:
+                    answer = await self._client.send(
+                        "GET", target, headers, limit=fetch.limit, before_send=before_send
+                    )
+            except TimeoutError:
+                raise failures.timed_out(target.key, self._timeout) from None
+            finally:
+                fetch.spent += loop.time() - started
+            fetch.status = answer.status
+            if answer.status in (429, 503):
+                seconds = failures.retry_after(answer.headers, self._clock.now())
+                if answer.status == 429 or seconds is not None:
+                    turn.pause(seconds)
+                    raise failures.throttled(target.key, answer.status, seconds)
+        return answer
+
+    async def _check_robots(self, fetch: Fetch) -> None:
+        target = fetch.target
+        rules = await self._robots.rules(target.origin, lambda: self._read_robots(fetch), retry=fetch.manual)
+        if not fetch.redirects:
+            fetch.crawl_delay = rules.crawl_delay
+        if not rules.allows(target.url):
+            page = "the page that this URL redirects to" if fetch.redirects else "this URL"
+            raise PollError(Kind.ROBOTS, f"robots.txt of {target.key} forbids {page}; {_OVERRIDE}")
+
+    async def _read_robots(self, page: Fetch) -> robots.Rules:
+        target = page.target._replace(path="/robots.txt", userinfo="")
+        fetch = Fetch(target, robots.MAX_SIZE, manual=page.manual, since=page.since)
+        try:
+            answer = await self.get(fetch)
+            if answer.status >= 500:
+                raise failures.bad_status(fetch.target.key, answer.status)
+        except PollError as error:
+            if error.kind is Kind.REDIRECT:
+                return robots.NO_RULES  # RFC 9309, 2.3.1.2: counts as unavailable
+            if error.kind is Kind.THROTTLED or (error.kind in _UNREACHABLE and not fetch.redirects):
+                raise  # the page itself would fail alike, and this is the cause to mend
+            raise PollError(
+                Kind.ADDRESS if error.kind is Kind.ADDRESS else Kind.ROBOTS,
+                f"robots.txt of {target.key} cannot be read, which forbids polling for now: {error}",
+            ) from None
+        body = answer.body
+        if answer.cut:  # half a rule would match more than the whole one
+            body = body[: max(body.rfind(b"\n"), body.rfind(b"\r")) + 1]
+        if len(body) > _PARSE_ON_LOOP:
+            return await asyncio.to_thread(robots.Rules, body, self._token)
+        return robots.Rules(body, self._token) if body else robots.NO_RULES

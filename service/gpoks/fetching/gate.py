@@ -1,0 +1,144 @@
+"""Spaces the requests to each host, caps how many are open, and keeps the pauses that hosts ask for."""
+
+import asyncio
+import math
+from dataclasses import dataclass, field
+
+from gpoks.clock import Clock
+from gpoks.errors import Kind, PollError
+from gpoks.units import format_duration
+
+LONGEST_WAIT = 60.0  # for a Crawl-delay; beyond it, a job that can be given back is
+_TRANSIT = 0.05  # the share of a gap that is allowed for a request to reach the server
+_REMEMBER = 60.0  # a Crawl-delay is learned only after the first request that it applies to
+
+
+class NotNow(PollError):
+    """The gate turned a request away, so nothing was sent."""
+
+
+@dataclass(slots=True)
+class _Host:
+    slots: asyncio.Semaphore
+    queue: asyncio.Lock = field(default_factory=asyncio.Lock)
+    users: int = 0
+    gap: float = 0.0
+    admitted: float = -math.inf  # when the last request began to connect
+    sent: float = -math.inf  # when the last request was written, which a handshake makes later
+    paused_until: float = -math.inf
+    last_pause: int = 0  # the gate's count of pauses when this host last asked for one
+
+
+class Gate:
+    def __init__(self, delay: float, connections: int, clock: Clock) -> None:
+        self.delay = delay
+        self.now = clock.monotonic
+        self.pauses = 0
+        self._connections = connections
+        self._hosts: dict[str, _Host] = {}
+        self._sweep_at = 1024
+
+    def __len__(self) -> int:
+        return len(self._hosts)
+
+    def host(self, key: str) -> _Host:
+        if (host := self._hosts.get(key)) is None:
+            if len(self._hosts) >= self._sweep_at:
+                self._sweep()
+            host = self._hosts[key] = _Host(asyncio.Semaphore(self._connections))
+        return host
+
+    def _sweep(self) -> None:
+        now = self.now()
+        self._hosts = {
+            key: host
+            for key, host in self._hosts.items()
+            if host.users
+            or now < host.paused_until
+            or now < max(host.admitted, host.sent) + max(host.gap, _REMEMBER)
+        }
+        self._sweep_at = max(1024, 2 * len(self._hosts))
+
+
+class Turn:
+    """One request's passage through the gate, as an async context manager.
+
+    `patient` waits out a Crawl-delay of any length. `since` is `Gate.pauses` when the job began: a
+    later pause turns the request away even if it named no time.
+    """
+
+    def __init__(self, gate: Gate, key: str, crawl_delay: float, *, patient: bool, since: float) -> None:
+        self._gate, self._key, self._patient, self._since = gate, key, patient, since
+        self._gap = max(gate.delay, crawl_delay)
+        self._sent = -math.inf
+
+    async def __aenter__(self) -> "Turn":
+        host = self._host = self._gate.host(self._key)
+        self._check_pause()
+        host.users += 1
+        try:
+            async with host.queue:
+                await host.slots.acquire()
+                try:
+                    await self._wait(connected=False)
+                except BaseException:
+                    host.slots.release()
+                    raise
+                host.admitted, host.gap = self._gate.now(), self._gap
+        except BaseException:
+            host.users -= 1
+            raise
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        host = self._host
+        host.users -= 1
+        host.slots.release()
+        # The server saw the request some time between its writing and now.
+        host.sent = max(host.sent, min(self._gate.now(), self._sent + _TRANSIT * self._gap))
+
+    @property
+    def early(self) -> bool:
+        """Whether `sending` will have to wait."""
+        return self._host.sent + self._gap > self._gate.now()
+
+    async def sending(self) -> None:
+        """Once connected: a slow handshake may have brought two requests together."""
+        await self._wait(connected=True)
+        self._host.sent = self._sent = self._gate.now()
+
+    def pause(self, seconds: float | None) -> None:
+        self._gate.pauses += 1
+        self._host.last_pause = self._gate.pauses
+        self._host.paused_until = max(self._host.paused_until, self._gate.now() + (seconds or 0))
+
+    def _check_pause(self) -> None:
+        left = self._host.paused_until - self._gate.now()
+        if left > 0:
+            raise NotNow(
+                Kind.THROTTLED,
+                f"{self._key} asked for a pause with Retry-After; try again in {format_duration(left)}",
+                left,
+            )
+        if self._host.last_pause > self._since:
+            raise NotNow(Kind.THROTTLED, f"{self._key} asked for fewer requests; try again later")
+
+    async def _wait(self, *, connected: bool) -> None:
+        host = self._host
+        reached = -math.inf  # lets the wait end under a simulated clock that stands still
+        while True:
+            self._check_pause()
+            gap = max(self._gap, host.gap)
+            due = (host.sent if connected else max(host.sent, host.admitted)) + gap
+            left = due - self._gate.now()
+            if left <= 0 or due <= reached:
+                return
+            if left > LONGEST_WAIT and gap > self._gate.delay and not self._patient:
+                raise NotNow(
+                    Kind.THROTTLED,
+                    f"robots.txt of {self._key} sets a Crawl-delay of {format_duration(gap)}; "
+                    f"try again in {format_duration(left)}",
+                    left,
+                )
+            await asyncio.sleep(left + 0.001)  # uvloop rounds to milliseconds
+            reached = due

@@ -1,0 +1,250 @@
+"""An httpx transport over aiohttp's connection pool, which connects only where the guard allows."""
+
+import asyncio
+import contextlib
+import os
+import resource
+import socket
+import ssl
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, cast
+
+import aiohttp
+import certifi
+import httpx
+from aiohttp.abc import AbstractResolver, ResolveResult
+from aiohttp.client_proto import ResponseHandler
+from aiohttp.connector import Connection
+from yarl import URL
+
+from gpoks.errors import Kind, PollError
+from gpoks.fetching.failures import explain
+from gpoks.fetching.guard import Guard, look_up
+from gpoks.fetching.urls import target_of
+from gpoks.settings import Settings, SettingsError
+
+# A request extension: a coroutine function, awaited once connected and just before writing.
+BEFORE_SEND = "gpoks.before_send"
+KEEP_ALIVE = 30
+MAX_IDLE = 1024
+MAX_HEADER = 65_536
+_PROXY_LOOK_UP = 2
+
+
+def tls_context(ca_bundle: os.PathLike[str] | None) -> ssl.SSLContext:
+    context = ssl.create_default_context()
+    if not context.cert_store_stats()["x509_ca"]:
+        context.load_verify_locations(certifi.where())
+    if ca_bundle is not None:
+        try:
+            context.load_verify_locations(ca_bundle)
+        except OSError:
+            raise SettingsError(
+                f"GPOKS_CA_BUNDLE: no certificate could be read from {ca_bundle}; give a PEM file"
+            ) from None
+    context.set_alpn_protocols(["http/1.1"])
+    return context
+
+
+class _Resolver(AbstractResolver):
+    def __init__(self, guard: Guard | None) -> None:
+        self._guard = guard
+
+    async def resolve(self, host: str, port: int = 0, family: int = socket.AF_INET) -> list[ResolveResult]:
+        addresses = await look_up(host)
+        if self._guard:
+            allowed = list(filter(self._guard.allows, addresses))
+            if not allowed:
+                self._guard.check_address(addresses[0], host)
+            addresses = allowed
+        return [
+            ResolveResult(
+                hostname=host,
+                host=address,
+                port=port,
+                family=socket.AF_INET6 if ":" in address else socket.AF_INET,
+                proto=0,
+                flags=socket.AI_NUMERICHOST,
+            )
+            for address in addresses
+        ]
+
+    async def close(self) -> None:
+        pass
+
+
+class _Idle:
+    """Closes the longest unused connection when too many are kept; aiohttp has no such bound."""
+
+    def __init__(self) -> None:
+        files = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+        self._most = min(MAX_IDLE, files // 4) if files > 0 else MAX_IDLE
+        self._kept: dict[ResponseHandler, None] = {}
+
+    def take(self, protocol: ResponseHandler) -> bool:
+        """Whether the connection has been used before."""
+        return self._kept.pop(protocol, True) is None
+
+    def keep(self, protocol: ResponseHandler) -> None:
+        if protocol.should_close:
+            protocol.abort()  # a polite TLS goodbye to a stuck server would hold the socket for long
+            return
+        self._kept[protocol] = None
+        if len(self._kept) > self._most:
+            oldest = next(iter(self._kept))
+            del self._kept[oldest]
+            oldest.abort()
+
+
+@dataclass(slots=True)
+class _Attempt:
+    idle: _Idle
+    before_send: Callable[[], Awaitable[None]] | None
+    latin1: bool
+    may_send: bool = True
+
+
+_attempt: ContextVar[_Attempt] = ContextVar("attempt")
+
+
+class _Latin1:
+    """aiohttp writes headers as UTF-8 only, but a validator must go back as the bytes it came as."""
+
+    def __init__(self, transport: asyncio.Transport) -> None:
+        self._transport = transport
+        self.is_closing = transport.is_closing
+
+    def write(self, head: bytes) -> None:
+        self._transport.write(head.decode().encode("latin-1"))
+
+
+class _Request(aiohttp.ClientRequest):
+    async def send(self, conn: Connection) -> aiohttp.ClientResponse:
+        attempt, protocol = _attempt.get(), conn.protocol
+        assert protocol is not None
+        reused = attempt.idle.take(protocol)
+        conn.add_callback(lambda: attempt.idle.keep(protocol))
+        # aiohttp sends again after any hang-up. That is right only for a kept connection gone stale.
+        if not attempt.may_send:
+            raise aiohttp.ServerDisconnectedError
+        if attempt.before_send:
+            await attempt.before_send()
+        if (transport := protocol.transport) is None:
+            raise aiohttp.ServerDisconnectedError
+        attempt.may_send = reused
+        if not attempt.latin1:
+            return await super().send(conn)
+        protocol.transport = cast(asyncio.Transport, _Latin1(transport))
+        try:
+            return await super().send(conn)  # with no body to write, this does not yield
+        finally:
+            protocol.transport = transport
+
+
+class _Body(httpx.AsyncByteStream):
+    def __init__(self, response: aiohttp.ClientResponse) -> None:
+        self._response = response
+
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        content = self._response.content
+        try:
+            while chunk := await content.readany():
+                yield chunk
+        except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
+            raise PollError(
+                Kind.CONNECTION, f"the answer from {self._response.url.raw_host} broke off before its end"
+            ) from None
+
+    async def aclose(self) -> None:
+        self._response.close()  # a connection that was read to the end is already back in the pool
+
+
+@lru_cache(4096)
+def _yarl(url: httpx.URL) -> URL:
+    return URL(str(url), encoded=True)
+
+
+class GuardedTransport(httpx.AsyncBaseTransport):
+    """Raises PollError. Follows no redirect, keeps no cookie and decodes no body."""
+
+    def __init__(self, settings: Settings, guard: Guard) -> None:
+        self._guard = guard
+        self._idle = _Idle()
+        self._session: aiohttp.ClientSession | None = None
+        self._ca_bundle = settings.ca_bundle
+        self._tls = tls_context(self._ca_bundle) if self._ca_bundle else None
+        self._proxy: URL | None = None
+        self._proxy_headers: dict[str, str] = {}
+        if settings.proxy:
+            try:
+                proxy = target_of(settings.proxy.get_secret_value())
+            except ValueError as error:
+                raise SettingsError(f"GPOKS_PROXY: {error}") from None
+            self._proxy = URL(proxy.origin)
+            self._proxy_headers = {f"Proxy-{name}": value for name, value in proxy.authorization().items()}
+
+    def _socket(self, info: aiohttp.AddrInfoType) -> socket.socket:
+        if not self._proxy:
+            self._guard.check_address(info[4][0])
+        return socket.socket(*info[:3])
+
+    def _open(self) -> aiohttp.ClientSession:
+        connector = aiohttp.TCPConnector(
+            limit=0,
+            ssl=self._tls or tls_context(None),
+            resolver=_Resolver(None if self._proxy else self._guard),
+            socket_factory=self._socket,
+            keepalive_timeout=KEEP_ALIVE,
+            ttl_dns_cache=60,
+        )
+        return aiohttp.ClientSession(
+            connector=connector,
+            request_class=_Request,
+            cookie_jar=aiohttp.DummyCookieJar(),
+            timeout=aiohttp.ClientTimeout(),
+            auto_decompress=False,
+            max_line_size=MAX_HEADER,
+            max_field_size=MAX_HEADER,
+        )
+
+    async def _check_for_proxy(self, host: str) -> None:
+        """The proxy makes the connection, and may know names that cannot be looked up from here."""
+        with contextlib.suppress(TimeoutError):
+            try:
+                async with asyncio.timeout(_PROXY_LOOK_UP):
+                    await self._guard.check_host(host)
+            except PollError as error:
+                if error.kind is not Kind.DNS:
+                    raise
+
+    async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
+        self._session = self._session or self._open()
+        url = _yarl(request.url)
+        body = await request.aread() if request.method != "GET" else None
+        encoding = "latin-1" if body is None else "utf-8"
+        headers = [(name.decode(), value.decode(encoding)) for name, value in request.headers.raw]
+        latin1 = body is None and not all(value.isascii() for _, value in headers)
+        options: dict[str, Any] = {}
+        if self._proxy:
+            await self._check_for_proxy(url.raw_host or "")
+            options = {"proxy": self._proxy, "proxy_headers": self._proxy_headers}
+            if url.scheme == "http":  # there is no tunnel, so the proxy reads the request itself
+                headers += self._proxy_headers.items()
+        token = _attempt.set(_Attempt(self._idle, request.extensions.get(BEFORE_SEND), latin1))
+        try:
+            response = await self._session.request(
+                request.method, url, headers=headers, data=body, allow_redirects=False, **options
+            )
+        except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError) as error:
+            raise explain(error, url.host_port_subcomponent or "") from None
+        finally:
+            _attempt.reset(token)
+        return httpx.Response(response.status, headers=response.raw_headers, stream=_Body(response))
+
+    async def aclose(self) -> None:
+        if self._session:
+            await self._session.close()
+            await asyncio.sleep(0)  # aborted connections close their sockets on the loop's next turn

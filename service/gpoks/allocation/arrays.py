@@ -1,0 +1,79 @@
+"""Growable columns, and a priority queue that is updated a batch at a time."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Rows = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+BLOCK = 64
+
+
+def capacity_for(size: int) -> int:
+    """Room for `size` rows and a quarter more, in whole blocks."""
+    return (size + size // 4) // BLOCK * BLOCK + BLOCK
+
+
+def grown(array: NDArray[Any], size: int, fill: float = 0) -> NDArray[Any]:
+    larger = np.zeros((size, *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    if fill:
+        larger[len(array) :] = fill
+    return larger
+
+
+def grow_columns(owner: object, size: int) -> None:
+    """Lengthen every array attribute of `owner` with zeros."""
+    for name, column in vars(owner).items():
+        if isinstance(column, np.ndarray):
+            setattr(owner, name, grown(column, size))
+
+
+class Tournament:
+    """A value for each row, infinite if absent, with the least of each block of rows kept beside it.
+
+    The k least values lie in the k blocks with the least minima, so a search reads the minima and k
+    blocks. Unlike a heap it leaves no dead entries when values change.
+    """
+
+    def __init__(self) -> None:
+        self.values: Floats = np.full(BLOCK, np.inf)
+        self._minima: Floats = np.full(1, np.inf)
+        self.floor = np.inf  # no value is below this, which makes an idle search free
+
+    def grow(self, size: int) -> None:
+        self.values = grown(self.values, size, np.inf)
+        self._minima = grown(self._minima, size // BLOCK, np.inf)
+
+    def put(self, rows: Rows, values: Floats | float) -> None:
+        if not len(rows):
+            return
+        self.values[rows] = values
+        blocks = rows // BLOCK
+        if len(blocks) > BLOCK:
+            blocks = np.unique(blocks)
+        self._minima[blocks] = minima = self.values.reshape(-1, BLOCK)[blocks].min(axis=1)
+        self.floor = min(self.floor, float(minima.min()))
+
+    def least(self, count: int, limit: float = 1e300) -> Rows:
+        """Up to `count` rows with the least values that do not exceed `limit`, in no order."""
+        if self.floor > limit:
+            return np.empty(0, np.intp)
+        self.floor = float(self._minima.min())
+        blocks = (self._minima <= limit).nonzero()[0]
+        if len(blocks) > count:
+            blocks = blocks[self._minima[blocks].argpartition(count - 1)[:count]]
+            limit = self._minima[blocks[-1]]
+        values = self.values.reshape(-1, BLOCK)[blocks].ravel()
+        found = (values <= limit).nonzero()[0]
+        if len(found) > count:
+            found = found[values[found].argpartition(count - 1)[:count]]
+        return blocks[found // BLOCK] * BLOCK + found % BLOCK
+
+    def shift(self, amount: float) -> None:
+        self.values += amount
+        self._minima += amount
+        self.floor += amount

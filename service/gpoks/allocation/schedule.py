@@ -1,0 +1,163 @@
+"""From frequencies to an order of polls.
+
+Turns are kept on a virtual clock, as in fair queueing. A resource's turn comes one interval after its
+last poll, and the clock moves to each turn as it is served. If polls are asked for faster or slower
+than planned, all intervals shrink or grow alike. A second counts as `level` virtual units, so a new
+level leaves turns valid. Least and greatest intervals and back-offs are timers on the real clock.
+"""
+
+import math
+
+import numpy as np
+
+from gpoks.allocation import rhythm
+from gpoks.allocation.arrays import BLOCK, Floats, Rows, Tournament, grow_columns
+from gpoks.allocation.plan import Plan
+from gpoks.allocation.queue import Queue
+
+_OVERDUE = -1e12  # plus the deadline: ahead of every turn
+_MOST_TIMERS = 4096  # in one call, which bounds its time
+
+
+class Schedule:
+    def __init__(self, plan: Plan, rng: np.random.Generator) -> None:
+        self._plan, self._table, self._rng = plan, plan.table, rng
+        self._known, self._baselines = self.queues = Queue(plan.table), Queue(plan.table)
+        self._timers = Tournament()
+        self._clock = 0.0
+        self._baseline_clock = 0.0
+        self._baseline_turns: dict[int, float] = {}  # the last one given to each host
+        self._baseline_next = True
+        self._start = np.zeros(BLOCK)  # the virtual time of the last poll, or of loading
+        self._age = np.zeros(BLOCK, np.float32)  # seconds from the last poll to loading
+        self._luck = np.zeros(BLOCK, np.float32)  # of the current optimistic draw
+        self._early = np.zeros(BLOCK, np.float32)  # spreads deadlines that would fall together
+        self._turn = np.zeros(BLOCK)
+        self._deadline = np.zeros(BLOCK)
+
+    def fit(self) -> None:
+        """Make room for every row of the table."""
+        if len(self._start) < (size := len(self._table.used)):
+            grow_columns(self, size)
+            for part in *self.queues, self._timers:
+                part.grow(size)
+
+    def restart(self, rows: Rows, now: float, *, loaded: bool) -> None:
+        """Begin a new interval, with a new draw."""
+        self._start[rows] = self._clock
+        self._luck[rows] = np.abs(self._rng.standard_normal(len(rows)))
+        self._age[rows] = np.fmax(now - self._table.known_at[rows], 0) if loaded else 0
+        self._early[rows] = self._rng.random(len(rows)) if loaded else 0
+
+    def place(self, rows: Rows, now: float) -> None:
+        """Put rows where their present state belongs: in a queue, on a timer, or nowhere."""
+        table = self._table
+        for queue in self.queues:
+            queue.discard(rows)
+        live = table.active[rows] & ~table.in_flight[rows]
+        self._timers.put(rows[~live], np.inf)
+        if len(rows := rows[live]):
+            self._turn[rows], self._deadline[rows] = self._times(rows)
+            self._timers.put(rows, np.maximum(self.earliest(rows), -1e300))
+            if len(rows) > _MOST_TIMERS // 4:
+                self._ring(rows[self._timers.values[rows] <= now], now)
+
+    def revise(self, rows: Rows, now: float) -> None:
+        """Place again those rows whose turn or deadline the current plan moves by more than a little."""
+        table = self._table
+        rows = rows[table.active[rows] & ~table.in_flight[rows] & ~np.isnan(table.known_at[rows])]
+        if len(rows):
+            turn, deadline = self._times(rows)
+            moved = np.abs(turn - self._turn[rows]) > 0.05 * np.abs(turn - self._start[rows])
+            moved |= np.abs(deadline - self._deadline[rows]) > 0.01 * (deadline - table.known_at[rows])
+            self.place(rows[moved], now)
+
+    def earliest(self, rows: Rows) -> Floats:
+        table = self._table
+        return np.fmax(table.known_at[rows] + table.min_interval[rows], table.not_before[rows])
+
+    def due_at(self, rows: Rows, now: float) -> Floats:
+        turn, deadline = self._times(rows)
+        due = np.minimum(now + (turn - self._clock) / self._plan.level, deadline)
+        return np.maximum(np.fmax(due, now), self.earliest(rows))
+
+    def _times(self, rows: Rows) -> tuple[Floats, Floats]:
+        """Each row's turn on the virtual clock and its deadline on the real one."""
+        plan, table = self._plan, self._table
+        wanted = plan.own_demand(rows, plan.stretch, self._luck[rows])
+        level = np.minimum(plan.level, table.hosts.level[table.host[rows]])
+        interval = 1 / np.maximum(wanted.slope * level - wanted.offset, wanted.floor / 2)
+        known_at, failures = table.known_at[rows], table.failures[rows]
+        which, profiles = table.posterior.profiles(rows)
+        if len(which):
+            if plan.objective == "delay":
+                profiles = np.sqrt(profiles)
+            starts = np.nan_to_num(known_at[which])
+            interval[which] = rhythm.time_to_reach(profiles, starts, interval[which])
+        margin = 0.02 + self._early[rows] * min(plan.need / plan.budget, 0.5)
+        greatest = (1 - margin) / wanted.floor
+        deadline = known_at + greatest
+        if failures.any():
+            # The first retries come sooner than a whole interval, but a lasting failure earns no haste.
+            patience = np.where(failures > 0, np.minimum(failures / 4, 1), 1)
+            interval *= patience
+            retry = table.not_before[rows] - table.backoff[rows] + greatest * patience
+            deadline = np.where(failures > 0, np.maximum(deadline, retry), deadline)
+        turn = self._start[rows] + (interval - self._age[rows]) * plan.level
+        return np.maximum(turn, _OVERDUE / 2), deadline
+
+    def _ring(self, rows: Rows, now: float) -> None:
+        """Queue rows whose wait is over, and move those past their deadline to the front."""
+        deadline = self._deadline[rows]
+        self._timers.put(rows, np.where(deadline > now, deadline, np.inf))
+        if (new := np.isnan(deadline)).any():
+            self._queue_baselines(np.sort(rows[new]))
+            rows, deadline = rows[~new], deadline[~new]
+        self._known.put(rows, np.where(deadline > now, self._turn[rows], _OVERDUE + deadline))
+
+    def _queue_baselines(self, rows: Rows) -> None:
+        """Hosts take turns, so that a large import delays only its own hosts' new resources."""
+        turns, last = [], self._baseline_turns
+        for host in self._table.host[rows].tolist():
+            last[host] = turn = max(last.get(host, 0.0), self._baseline_clock) + 1
+            turns.append(turn)
+        # Within a round the newest batch goes first: a URL added by hand is not last of a million hosts.
+        order = np.arange(len(rows)) * 1e-9 + 0.5 * (1 - 1 / len(rows))
+        self._baselines.put(rows, np.array(turns) + order)
+
+    def pop(self, now: float, count: int) -> list[int]:
+        if len(rung := self._timers.least(_MOST_TIMERS + count, now)):
+            self._ring(rung, now)
+        known, baselines = self.queues
+        for queue in self.queues:
+            queue.begin(now, count)
+        rows: list[int] = []
+        while len(rows) < count:
+            if (turn := self._baseline_turn(now)) < math.inf:
+                rows.append(baselines.pop(now))
+                self._baseline_clock = max(self._baseline_clock, math.floor(turn) - 1)
+                if not (turns := self._baseline_turns).get(host := self._table.host.item(rows[-1]), 0) > turn:
+                    turns.pop(host, None)
+                self._baseline_next = False
+            elif (turn := known.peek(now)) < math.inf:
+                rows.append(known.pop(now))
+                self._clock = max(self._clock, turn)
+                self._baseline_next = True
+            else:
+                break
+        for queue in self.queues:
+            queue.end()
+        if rows:
+            self._timers.put(np.array(rows), np.inf)
+        return rows
+
+    def _baseline_turn(self, now: float) -> float:
+        """Baselines alternate with known resources, and take the polls that those cannot use."""
+        turn = self._baselines.peek(now)
+        if turn < math.inf and not self._baseline_next and self._known.peek(now) < math.inf:
+            return math.inf
+        return turn
+
+    def shift(self, seconds: float) -> None:
+        self._deadline += seconds
+        self._timers.shift(seconds)

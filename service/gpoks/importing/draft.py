@@ -1,0 +1,141 @@
+"""One row on its way to being a resource: what is valid is kept, and the rest is reported."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic import ValidationError
+
+from gpoks.importing import limits
+from gpoks.importing.entries import Entry, Problem, Results
+from gpoks.resources import NewResource, ResourceSpec
+
+_STAND_IN = "https://example.com/"
+_USERINFO = re.compile(r"(?<=//)\S*@|(?<!\S)[^\s:@]+:(?!//)\S*@")
+_YES = {"true", "yes", "y", "on", "1", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "✓"}
+_NO = {"false", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "falso"}
+
+
+def flag(value: object) -> bool | None:
+    """Yes or no as people and spreadsheets write it; None if it is neither."""
+    text = str(value).strip().lower()
+    return True if text in _YES else False if text in _NO else None
+
+
+def quoted(value: object) -> str:
+    """A short, printable form of a name or filter, for a reason."""
+    text = _printable(str(value)[:200])
+    return f"'{text[:80]}…'" if len(text) > 80 else f"'{text}'"
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def refusal(field: str, value: object) -> str | None:
+    """Why a resource cannot have this value, if it cannot."""
+    return _refusal({"url": _STAND_IN, field: value})
+
+
+def _refusal(values: dict[str, Any]) -> str | None:
+    try:
+        ResourceSpec.model_validate(values)
+    except ValidationError as error:
+        return _message(error)
+    return None
+
+
+def _message(error: ValidationError) -> str:
+    # Not str(error), which quotes the input, and that may be a secret.
+    message = error.errors(include_input=False)[0]["msg"].removeprefix("Value error, ")
+    field, colon, rest = message.partition(": ")
+    return rest if colon and field in ResourceSpec.model_fields else message
+
+
+class Draft:
+    def __init__(self, row: int, url: object = None) -> None:
+        self.row = row
+        self.url = url.strip() if isinstance(url, str) else ""
+        self.values: dict[str, Any] = {}
+        self.prior_rate: float | None = None
+        self.history: list[float] = []
+        self._notes: list[str] = []
+
+    def note(self, reason: str) -> None:
+        """Report something that the resource will lack."""
+        self._notes.append(reason)
+
+    def add(self, field: str, items: Iterable[str]) -> None:
+        if new := list(items):
+            self.values[field] = list(dict.fromkeys([*self.values.get(field, ()), *new]))
+
+    def texts(self, field: str, value: object) -> list[str]:
+        """The items of a field that should be a list of texts, but may be one text or nothing."""
+        items = value if isinstance(value, list) else [value] if value else []
+        if len(items) > limits.RULES:
+            self.note(f"{field} has over {limits.RULES} items; the rest were left out")
+        if not all(isinstance(item, str | None) for item in items[: limits.RULES]):
+            self.note(f"{field} holds something other than text, which was left out")
+        return [item for item in items[: limits.RULES] if isinstance(item, str) and item.strip()]
+
+    def mapping(self, field: str, value: object) -> dict[str, Any]:
+        if value and not isinstance(value, dict):
+            self.note(f"{field} was left out: it must be a mapping of names to values")
+        return value if isinstance(value, dict) else {}
+
+    def add_headers(self, headers: object) -> None:
+        """Later headers replace earlier ones of the same name, in any letter case."""
+        merged = {name.lower(): (name, value) for name, value in self.values.get("headers", {}).items()}
+        for name, value in self.mapping("headers", headers).items():
+            merged[str(name).lower()] = str(name), str(value) if isinstance(value, int | float) else value
+        if merged:
+            self.values["headers"] = dict(merged.values())
+
+    def note_withheld_headers(self, names: object) -> None:
+        if listed := ", ".join(map(quoted, self.texts("header_names", names))):
+            self.note(f"the export has no values for the headers {listed}; set them again")
+
+    def problem(self, reason: str, imported: bool = False) -> Problem:
+        # Text that is not a URL could be anything, a line of a password file included.
+        shown = _printable(_USERINFO.sub("", self.url[:2048]))[:500] if "://" in self.url[:20] else None
+        return Problem(self.row, _printable(_USERINFO.sub("", reason[:1000])), shown, imported)
+
+    def finish(self) -> Results:
+        if not self.url:
+            yield self.problem("there is no URL; add one that starts with http:// or https://")
+            return
+        try:
+            spec = ResourceSpec.model_validate({**self.values, "url": self.url})
+        except ValidationError:
+            if reason := refusal("url", self.url):
+                yield self.problem(f"url: {reason}")
+                return
+            spec = ResourceSpec.model_validate(self._valid_values())
+        yield Entry(self.row, NewResource(spec, self.prior_rate, self.history))
+        for note in dict.fromkeys(self._notes):
+            yield self.problem(note, imported=True)
+
+    def _valid_values(self) -> dict[str, Any]:
+        kept: dict[str, Any] = {"url": self.url}
+        for field, value in self.values.items():
+            if field not in ResourceSpec.model_fields:
+                self.note(f"the field {quoted(field)} is not known and was left out")
+                continue
+            if isinstance(value, list | dict) and not refusal(field, type(value)()) and refusal(field, value):
+                value = self._valid_items(field, value)
+            if reason := _refusal({**kept, field: value}):
+                self.note(f"{field} was left out: {reason}")
+            else:
+                kept[field] = value
+        return kept
+
+    def _valid_items(self, field: str, items: list[Any] | dict[str, Any]) -> list[Any] | dict[str, Any]:
+        kept = []
+        for item in self.texts(field, list(items)):
+            if not (reason := refusal(field, [item] if isinstance(items, list) else {item: items[item]})):
+                kept.append(item)
+            elif isinstance(items, dict) and refusal(field, {item: ""}):
+                self.note(f"a header was left out: {reason}")  # a malformed name may hold the value
+            else:
+                self.note(f"{field} {quoted(item)} was left out: {reason}")
+        return kept if isinstance(items, list) else {name: items[name] for name in kept}

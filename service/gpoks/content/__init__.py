@@ -1,0 +1,1 @@
+"""Bytes to text, fingerprints, diffs and offered noise rules. Nothing here does I/O."""

@@ -1,0 +1,130 @@
+"""An HTML tree as a browser builds it, and its text by block."""
+
+import re
+from collections.abc import Iterable, Iterator
+from urllib.parse import urljoin
+
+from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode, SelectolaxError
+
+from gpoks.content.nesting import check_depth
+from gpoks.content.text import BREAK, blocks
+
+_BLANK = LexborHTMLParser("")
+_BREAK = BREAK.encode()
+_TRACKING = re.compile(r"(?<=[?&])(?:utm_\w+|fbclid|gclid|msclkid|_ga|_gl)=[^&#]*&?")
+
+
+def _tag_ids(names: str) -> frozenset[int]:
+    return frozenset(_BLANK.create_node(name).tag_id for name in names.split())
+
+
+_BLOCKS = _tag_ids(
+    "address article aside blockquote br button caption center dd details dialog dir div dl dt fieldset "
+    "figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr legend li main menu nav ol optgroup "
+    "option p section select summary table tr ul"
+)
+_CELLS = _tag_ids("td th")
+_PREFORMATTED = _tag_ids("pre textarea xmp listing plaintext")
+_INPUT = _tag_ids("input")
+UNSHOWN = _tag_ids("script style title desc noscript iframe noembed noframes audio video datalist rp")
+_SPECIAL = _BLOCKS | _CELLS | _PREFORMATTED | _INPUT | UNSHOWN
+
+
+def parse(markup: bytes, *, scripting: bool = True) -> LexborHTMLParser:
+    check_depth(markup)
+    return LexborHTMLParser(markup, options=LexborDocumentOptions.WO_EVENTS, scripting=scripting)
+
+
+def check_css(selector: str) -> None:
+    try:
+        _BLANK.css(selector)
+    except SelectolaxError:
+        hint = "put XPath in xpath" if selector.startswith("/") else "use a form such as 'main .price'"
+        raise ValueError(f"{selector!r} is not a valid CSS selector; {hint}") from None
+
+
+def ancestors(node: LexborNode) -> Iterator[LexborNode]:
+    parent = node.parent
+    while parent is not None and parent.is_element_node:
+        yield parent
+        parent = parent.parent
+
+
+def distinct(nodes: Iterable[LexborNode]) -> list[LexborNode]:
+    """A node that matches several selectors of a list is found once for each."""
+    return list({node.mem_id: node for node in nodes}.values())
+
+
+def outermost(nodes: list[LexborNode]) -> list[LexborNode]:
+    found = {node.mem_id for node in nodes}
+    return [node for node in distinct(nodes) if not any(up.mem_id in found for up in ancestors(node))]
+
+
+def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset()) -> None:
+    """Edit the tree so that its text is what a reader sees, with a BREAK at each edge of a block.
+
+    The text itself is then gathered in C, which is far cheaper than visiting text nodes from Python.
+    """
+    preformatted = []
+    rows: set[int] = set()
+    for node in [node for node in root.traverse() if node.tag_id in _SPECIAL]:
+        tag = node.tag_id
+        if tag in _BLOCKS:
+            node.insert_before(_BREAK)
+            node.insert_after(_BREAK)
+        elif tag in _CELLS:
+            row = node.parent
+            if row is not None and row.mem_id in rows:
+                node.insert_before(b" | ")
+            elif row is not None:
+                rows.add(row.mem_id)
+        elif tag in _PREFORMATTED:
+            preformatted.append(node)
+        elif tag in _INPUT:
+            if node.attrs.sget("type").lower() in ("submit", "button"):
+                node.insert_after(BREAK + node.attrs.sget("value") + BREAK)
+        elif tag not in keep and node.mem_id != root.mem_id:
+            node.decompose(recursive=False)
+    for node in reversed(preformatted):
+        set_text(node, BREAK + node.text().replace("\n", BREAK) + BREAK)
+
+
+def set_text(node: LexborNode, text: str) -> None:
+    while (child := node.first_child) is not None:
+        child.decompose(recursive=False)
+    node.insert_child(text)
+
+
+def sort_children(node: LexborNode) -> bool:
+    """Put a marked element's children in a fixed order, and say whether any moved."""
+    children = [lines for child in node.iter(include_text=True) if (lines := blocks(child.text()))]
+    ordered = sorted(children)
+    set_text(node, BREAK + "".join(line + BREAK for lines in ordered for line in lines))
+    return ordered != children
+
+
+def show_links(root: LexborNode, base: str, *, drop_tracking: bool) -> None:
+    for link in distinct(root.css("a[href], area[href]")):
+        target = link.attrs.sget("href").strip()
+        if target and not target.lower().startswith(("#", "javascript:")):
+            target = resolve(base, target)
+            link.insert_child(f" <{without_tracking(target) if drop_tracking else target}>")
+
+
+def without_tracking(url: str) -> str:
+    shorter = _TRACKING.sub("", url)
+    return url if shorter == url else re.sub(r"[?&](?=#|$)", "", shorter)
+
+
+def resolve(base: str, target: str) -> str:
+    try:
+        return urljoin(base, target)
+    except ValueError:
+        return target
+
+
+def readable(node: LexborNode) -> str:
+    """An element's text on one line, leaving the tree as it is."""
+    copy = node.clone()
+    copy.strip_tags(["script", "style", "noscript", "iframe"])
+    return " ".join(copy.text(separator=" ").split())

@@ -1,0 +1,137 @@
+"""Elements that are not the page's content: hidden ones, consent banners, ad slots and carousels."""
+
+import re
+
+from selectolax.lexbor import LexborNode
+
+from gpoks.content.dom import ancestors, distinct, readable
+from gpoks.content.noise import PRICE
+
+# A selector cheaply finds the few candidates, and the tests below decide.
+_MAYBE_HIDDEN = "[hidden], [style*=none i], [style*=hidden i], dialog"
+_MAYBE_NOISE = (
+    "[role$=dialog], dialog, [aria-label*=ookie], [data-ad-slot], "
+    "[id*=cookie i], [id*=consent i], [id*=gdpr i], [id*=cmp], [id^=didomi], [id^=usercentrics], "
+    "[id^=ad], [id*=-ad], [class*=cookie i], [class*=consent i], [class*=gdpr i], "
+    "[class^=ad], [class*=' ad'], [class*=-ad], "
+    "[class*=carousel i], [class*=slide i], [class*=swiper], [class*=-track], [class*=__list]"
+)
+
+_DISPLAY = re.compile(r"(?:^|;)\s*(display|visibility)\s*:\s*([\w-]+)", re.I)
+_CONSENT_TOOLS = re.compile(
+    r"onetrust-(consent|banner)-sdk|cybotcookiebotdialog|didomi-host|usercentrics-root|qc-cmp2-container"
+    r"|truste-consent-track|cmplz-cookiebanner-container|cookie-law-info-bar|cmpbox"
+)
+_CONSENT_NAME = re.compile("cookie|consent|gdpr")
+_BANNER_NAME = re.compile(r"(cookies?|consent|gdpr)[\W_]*(banner|bar\b|popup|modal|dialog|overlay|consent)")
+_NOTICE_NAME = re.compile(r"cookies?[\W_]*(notice|notification|message|warning|alert)")
+_COOKIES = re.compile("cookie|kakor|eväste|ciasteczk|çerez|куки|クッキー|쿠키", re.I)
+_CONSENT_WORDS = re.compile(r"\b(we|this (web)?site) uses?\b|consent|privacy|accept", re.I)
+_ANSWER = re.compile(
+    r"\b(accept|agree|allow|reject|decline|got it|ok(ay)?\b|i understand|akzeptier|zustimm|ablehn|"
+    r"refuser|acept|rechaz|accett|aceit|akkoord|godkänn|akceptuj|принять)|同意|接受|동의",
+    re.I,
+)
+_AD_SLOT = re.compile(
+    r"(?<![a-z0-9])(adsbygoogle|(gpt|dfp)[-_]ad|ads?[-_]?(slot|unit|banner|leaderboard)|banner[-_]ad)(?![a-z])"
+)
+# Sites of classified advertisements give these names to their content.
+_MAYBE_AD = re.compile(r"(?<!\S)(ads?|advert|advertisement)([-_](container|wrapper|box))?(?!\S)")
+_AD_LABEL = re.compile(r"(advertisement|sponsored)\b", re.I)
+_CAROUSEL = re.compile("carousel|slider|slideshow|slides\\b|swiper-wrapper|slick-track|splide__list")
+_RANKING = re.compile(r"rank|leader|chart|best|top-?\d|standing|step|queue|result", re.I)
+
+
+def names(node: LexborNode) -> str:
+    """What an element's author called it."""
+    attributes = node.attrs
+    return f"{attributes.sget('id')} {attributes.sget('class')} {attributes.sget('aria-label')}".lower()
+
+
+def hidden_elements(root: LexborNode) -> list[LexborNode]:
+    return [node for node in distinct(root.css(_MAYBE_HIDDEN)) if _is_hidden(node)]
+
+
+def _is_hidden(node: LexborNode) -> bool:
+    attributes = node.attributes
+    # A script shows these: a page held back while it loads, another tab, or content that React streams.
+    if node.tag in ("html", "body", "main") or attributes.get("role") == "tabpanel":
+        return False
+    if "hidden" in attributes:
+        return attributes["hidden"] != "until-found" and not (attributes.get("id") or "").startswith("S:")
+    style = {name.lower(): value.lower() for name, value in _DISPLAY.findall(attributes.get("style") or "")}
+    if style.get("visibility") == "hidden" and node.css_first("[style*=visible i]") is None:
+        return True
+    return style.get("display") == "none" or (node.tag == "dialog" and "open" not in attributes)
+
+
+def noisy_elements(root: LexborNode) -> list[tuple[str, LexborNode]]:
+    """Each consent banner, ad slot and carousel, after the name of its rule."""
+    found = []
+    for node in distinct(root.css(_MAYBE_NOISE)):
+        name = names(node)
+        if _is_consent_banner(node, name):
+            found.append(("consent banner", node))
+        elif _is_ad_slot(node, name):
+            found.append(("ad slot", node))
+        elif _CAROUSEL.search(name) and (track := _track(node)) is not None:
+            found.append(("carousel order", track))
+    return found
+
+
+def _holds_content(node: LexborNode) -> bool:
+    return node.tag in ("html", "body") or node.css_first("main, [role=main], h1") is not None
+
+
+def _is_consent_banner(node: LexborNode, name: str) -> bool:
+    if _CONSENT_TOOLS.fullmatch(name.partition(" ")[0]):
+        return True
+    dialog = node.tag == "dialog" or node.attrs.sget("role").endswith("dialog")
+    if not (dialog or _CONSENT_NAME.search(name)) or node.tag in ("a", "button", "article"):
+        return False
+    if not _COOKIES.search(node.text()) or _holds_content(node):
+        return False
+    text = readable(node)
+    if len(text) > 3000 or not _COOKIES.search(text) or PRICE.search(text):
+        return False
+    controls = node.css("button, a, [role=button], input[type=submit], input[type=button]")
+    labels = (control.attrs.sget("value") + " " + control.text().strip() for control in controls)
+    asks = any(len(label) < 50 and _ANSWER.search(label) for label in labels)
+    floats = dialog or _BANNER_NAME.search(name)
+    if asks and floats:
+        return True
+    # A cookie policy has sections with such names, and at times a button, but within the content.
+    if "policy" in name or any(up.tag in ("main", "article") for up in ancestors(node)) or len(text) > 600:
+        return False
+    named = _BANNER_NAME.search(name) or (_NOTICE_NAME.search(name) and len(text) < 200)
+    return asks or bool(named and _CONSENT_WORDS.search(text) and node.css_first("h2, h3, table") is None)
+
+
+def _is_ad_slot(node: LexborNode, name: str) -> bool:
+    certain = "data-ad-slot" in node.attrs or _AD_SLOT.search(name)
+    if not (certain or _MAYBE_AD.search(name)) or _holds_content(node):
+        return False
+    text = readable(node)
+    if len(text) > 400:
+        return False
+    served = node.css_first("ins.adsbygoogle, [rel~=sponsored]") is not None
+    return bool(certain or ((served or _AD_LABEL.match(text)) and not PRICE.search(text)))
+
+
+def is_ranking(node: LexborNode) -> bool:
+    return node.tag == "ol" or _RANKING.search(names(node)) is not None
+
+
+def _track(node: LexborNode) -> LexborNode | None:
+    """The element whose children are a carousel's slides: three or more of one kind."""
+    if re.search(r"(item|slide|card|cell|caption)\b", names(node)):
+        return None
+    for _ in range(3):
+        children = [child for child in node.iter() if child.is_element_node]
+        if is_ranking(node):
+            return None
+        if len(children) != 1:
+            kinds = {(child.tag, *child.attrs.sget("class").split()[:1]) for child in children}
+            return node if len(children) >= 3 and len(kinds) == 1 else None
+        node = children[0]
+    return None

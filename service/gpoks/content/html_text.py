@@ -1,0 +1,188 @@
+"""The text that a reader of an HTML page sees."""
+
+import re
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from gpoks.content import dom
+from gpoks.content.filters import Filters
+from gpoks.content.furniture import hidden_elements, noisy_elements
+from gpoks.content.text import BREAK, Log, blocks, note
+from gpoks.errors import Kind, PollError
+
+_ERROR_TITLE = re.compile(
+    r"(?:error )?5\d\d\W+(?:internal server error|bad gateway|service (?:temporarily )?unavailable"
+    r"|gateway time-?out)|just a moment\.\.\.",
+    re.I,
+)
+_LEAST_REVEALED = 200  # characters; "Please enable JavaScript" is shorter
+
+
+def read_html(markup: bytes, filters: Filters, url: str, log: Log) -> list[str]:
+    if filters.xpath is not None:
+        return _read_xpath(markup, filters.xpath, filters, url, log)
+    page = dom.parse(markup)
+    if filters.css is not None:
+        if not (matches := page.css(filters.css)):
+            raise nothing_matches("css", filters.css)
+        return _read_matches(page, matches, filters, url, log)
+
+    watched_part_is_empty = any(page.css_first(selector) is not None for selector in filters.exclude)
+    lines = _read_body(page, filters, url, log)
+    if filters.auto_ignore and len(lines) < 10:
+        _refuse_error_page(page)
+    if lines or watched_part_is_empty:
+        return lines
+    # Some pages hide everything until a script runs, or keep their content in <noscript>.
+    lines = _read_body(dom.parse(markup, scripting=False), filters, url, None, reveal=True)
+    if sum(map(len, lines)) < _LEAST_REVEALED:
+        raise PollError(
+            Kind.EMPTY,
+            "the page has no visible text; if a script builds it, watch the URL that the script loads, "
+            "or set raw to compare its bytes",
+        )
+    if log:
+        log.clear()
+    return lines
+
+
+def fragment_lines(markup: str) -> list[str]:
+    """The lines of a piece of HTML, such as a feed entry's."""
+    return _read_body(dom.parse(markup.encode()), Filters(auto_ignore=False), "", None)
+
+
+def nothing_matches(field: str, selector: str) -> PollError:
+    return PollError(Kind.EMPTY, f"{field} {selector!r} matches nothing; check it against the page")
+
+
+def _refuse_error_page(page: LexborHTMLParser) -> None:
+    title = page.head and page.head.css_first("title")
+    if title and _ERROR_TITLE.fullmatch(text := title.text().strip()):
+        raise PollError(
+            Kind.CONTENT, f"the server sent an error page ({text}); turn off auto_ignore to watch such pages"
+        )
+
+
+def _read_body(
+    page: LexborHTMLParser, filters: Filters, url: str, log: Log, *, reveal: bool = False
+) -> list[str]:
+    body = page.body
+    if body is None:
+        return []
+    _edit(page, body, [body], [] if reveal else hidden_elements(body), filters, url, log, reveal=reveal)
+    return blocks(body.text())
+
+
+def _read_matches(
+    page: LexborHTMLParser, matches: list[LexborNode], filters: Filters, url: str, log: Log
+) -> list[str]:
+    assert page.root is not None
+    roots = dom.outermost(matches)
+    hidden = hidden_elements(page.root)
+    hidden_ids = {node.mem_id for node in hidden}
+    shown = [
+        root for root in roots if not any(up.mem_id in hidden_ids for up in (root, *dom.ancestors(root)))
+    ]
+    # The user asked for it, so it is read, but in such a way that showing it is a change.
+    prefix = [] if shown else ["[hidden]"]
+    roots = shown or roots
+    dropped = _edit(page, page.root, roots, hidden, filters, url, log)
+    texts = [
+        root.attrs.sget("content") if root.tag == "meta" else root.text() or _value(root)
+        for root in roots
+        if not any(up.mem_id in dropped for up in (root, *dom.ancestors(root)))
+    ]
+    return prefix + blocks(BREAK.join(texts))
+
+
+def _value(node: LexborNode) -> str:
+    return node.attrs.sget("value") or node.attrs.sget("src")
+
+
+def _read_xpath(markup: bytes, xpath: str, filters: Filters, url: str, log: Log) -> list[str]:
+    from gpoks.content.xpath import EXCLUDED, MATCHED, select_in_html
+
+    page = dom.parse(markup)
+    for selector in filters.exclude:
+        for node in page.css(selector):
+            node.attrs[EXCLUDED] = ""
+    # A path copied from a browser goes through <tbody>; one written from the source may not.
+    found = select_in_html((page.html or "").encode(), xpath) or select_in_html(markup, xpath)
+    if found is None:
+        raise nothing_matches("xpath", xpath)
+    marked, strings = found
+    lines = blocks(BREAK.join(strings))
+    if marked is None:
+        return lines
+    page = dom.parse(marked)
+    if not (matches := page.css(f"[{MATCHED}]")):
+        raise nothing_matches("xpath", xpath)
+    return _read_matches(page, matches, filters, url, log) + lines
+
+
+def _edit(
+    page: LexborHTMLParser,
+    scope: LexborNode,
+    roots: list[LexborNode],
+    hidden: list[LexborNode],
+    filters: Filters,
+    url: str,
+    log: Log,
+    *,
+    reveal: bool = False,
+) -> set[int]:
+    """Leave in `roots` only what is watched, marked by block. Returns the ids of excluded elements."""
+    # Every selector sees the page as it was sent, before anything is taken out.
+    drops = [(f"exclude: {rule}", node) for rule in filters.exclude for node in page.css(rule)]
+    excluded = {node.mem_id for _, node in drops}
+    sorts = [(f"unordered: {rule}", node) for rule in filters.unordered for node in page.css(rule)]
+    chosen = {node.mem_id for root in roots for node in (root, *dom.ancestors(root))}
+    automatic = [("hidden element", node) for node in hidden]
+    if filters.auto_ignore:
+        automatic += noisy_elements(scope)
+    for rule, node in automatic:
+        if node.mem_id not in chosen:
+            (sorts if rule == "carousel order" else drops).append((rule, node))
+
+    root_ids = {root.mem_id for root in roots}
+    for rule, node in drops:
+        if log is not None and any(up.mem_id in root_ids for up in dom.ancestors(node)):
+            note(log, rule, dom.readable(node))
+        if node.tag == "body":
+            dom.set_text(node, "")
+        elif node.tag != "html":
+            node.decompose(recursive=False)
+
+    if filters.links:
+        base = page.css_first("base[href]")
+        url = dom.resolve(url, base.attrs.sget("href")) if base is not None else url
+    keep = frozenset([page.create_node("noscript").tag_id]) if reveal else frozenset()
+    for root in roots:
+        if filters.links:
+            dom.show_links(root, url, drop_tracking=filters.auto_ignore)
+        dom.mark_blocks(root, keep=keep)
+
+    # Inner lists go first, since an outer one is sorted by its children's text.
+    inside = [
+        (len(above), rule, node)
+        for rule, node in sorts
+        if not root_ids.isdisjoint(above := [up.mem_id for up in (node, *dom.ancestors(node))])
+    ]
+    for _, rule, node in sorted(inside, key=lambda item: -item[0]):
+        if node.tag != "html" and dom.sort_children(node):
+            note(log, rule, node.text())
+    _sort_roots(roots, {node.mem_id for rule, node in sorts if rule.startswith("unordered")})
+    return excluded
+
+
+def _sort_roots(roots: list[LexborNode], unordered: set[int]) -> None:
+    """Sort, in place, those selected elements that lie within an unordered one."""
+    if unordered:
+        places = [
+            index
+            for index, root in enumerate(roots)
+            if any(up.mem_id in unordered for up in dom.ancestors(root))
+        ]
+        ordered = sorted((roots[index] for index in places), key=lambda root: blocks(root.text()))
+        for index, root in zip(places, ordered, strict=True):
+            roots[index] = root

@@ -1,0 +1,180 @@
+"""JSON in one spelling: sorted keys, one value a line, and exact numbers."""
+
+import json
+import re
+from decimal import Decimal, InvalidOperation
+from json.encoder import encode_basestring
+from typing import Any, Self
+
+from gpoks.content.filters import Filters
+from gpoks.content.html_text import nothing_matches
+from gpoks.content.text import Log, compose, note, plain_lines, without_surrogates
+from gpoks.errors import Kind, PollError
+
+MAX_JSON_DEPTH = 256
+
+_ID_KEY = re.compile("x?(request|req|trace|correlation|span|ray)id|traceparent|cfray|csrftoken")
+_TIME_KEY = re.compile(
+    "(generated|rendered|served|cached)(at|on|time)?|(server|current|generation|request)time(stamp)?|timestamp|now"
+)
+_COST_KEY = re.compile("took(ms)?|(query|generation|processing)timems")
+_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*|\w{3}, .* \d\d:\d\d:\d\d.*|[12]\d{9}(\d{3}|\.\d+)?")
+_ENVELOPES = frozenset(["meta", "metadata", "responsemetadata", "header", "page", "debug"])
+
+
+class Number(float):
+    """Compares as a float in JSONPath, and keeps every digit for the text."""
+
+    __slots__ = ("source",)
+    source: str
+
+    def __new__(cls, source: str) -> Self:
+        number = super().__new__(cls, source)
+        number.source = source
+        return number
+
+    def __str__(self) -> str:
+        if "e" not in self.source.lower():
+            text = self.source.rstrip("0").rstrip(".") if "." in self.source else self.source
+            return "0" if text == "-0" else text
+        try:
+            sign, digits, exponent = (exact := Decimal(self.source)).as_tuple()
+        except InvalidOperation:
+            return self.source
+        if abs(exact.adjusted()) < 400:
+            return str(Number(f"{exact:f}"))
+        significant = "".join(map(str, digits)).rstrip("0")
+        return f"{'-' * sign}{significant or 0}e{int(exponent) + len(digits) - len(significant)}"
+
+
+def _integer(source: str) -> int | Number:
+    return int(source) if len(source) < 1000 else Number(source)
+
+
+_DECODER = json.JSONDecoder(parse_float=Number, parse_int=_integer, parse_constant=Number, strict=False)
+_SPACE = re.compile(r"\s*")
+
+
+def parse_json(text: str) -> Any:
+    """One value, or a list of them for JSON Lines. Raises JSONDecodeError."""
+    text = text.strip().removeprefix(")]}'").lstrip(",\r\n\ufeff ")
+    values, position = [], 0
+    try:
+        while not values or position < len(text):
+            value, end = _DECODER.raw_decode(text, position)
+            values.append(value)
+            space = _SPACE.match(text, end)
+            position = space.end() if space else end
+            if position < len(text) and "\n" not in text[end:position]:
+                raise json.JSONDecodeError("Extra data", text, position)
+    except RecursionError:
+        raise _too_deep() from None
+    return values[0] if len(values) == 1 else values
+
+
+def json_lines(documents: list[Any], filters: Filters, log: Log) -> list[str]:
+    if filters.jsonpath is not None:
+        from gpoks.content.json_path import find
+
+        # Wildcards follow the order of keys, which must not matter.
+        documents = [_with_sorted_keys(document, 0) for document in documents]
+        values = [value for document in documents for value in find(filters.jsonpath, document)]
+        if not values:
+            raise nothing_matches("jsonpath", filters.jsonpath)
+    else:
+        values = documents
+    if filters.auto_ignore:
+        # Only a whole document has an envelope: what a path picks out is wanted as it is.
+        values = [
+            _without_noise(value, log) if any(value is whole for whole in documents) else value
+            for value in values
+        ]
+    texts = [value if isinstance(value, str) else _spell(value, "", filters.ignore_order) for value in values]
+    return plain_lines(without_surrogates("\n".join(sorted(texts) if filters.ignore_order else texts)))
+
+
+def _too_deep() -> PollError:
+    return PollError(
+        Kind.LIMIT, f"the JSON is nested more than {MAX_JSON_DEPTH} levels deep; set raw to compare its bytes"
+    )
+
+
+def _with_sorted_keys(value: Any, depth: int) -> Any:
+    if not isinstance(value, dict | list):
+        return value
+    if depth >= MAX_JSON_DEPTH:
+        raise _too_deep()
+    if isinstance(value, list):
+        return [_with_sorted_keys(item, depth + 1) for item in value]
+    return {key: _with_sorted_keys(value[key], depth + 1) for key in sorted(value)}
+
+
+def _spell(value: Any, indent: str, sort_lists: bool) -> str:
+    if isinstance(value, str):
+        return encode_basestring(value)
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else "true" if value else "false"
+    if not isinstance(value, dict | list):
+        return str(value)
+    if len(indent) >= 2 * MAX_JSON_DEPTH:
+        raise _too_deep()
+    inner = indent + "  "
+    if isinstance(value, dict):
+        brackets = "{}"
+        keys = sorted(value, key=compose)
+        items = [f"{encode_basestring(key)}: {_spell(value[key], inner, sort_lists)}" for key in keys]
+    else:
+        brackets = "[]"
+        items = [_spell(item, inner, sort_lists) for item in value]
+        if sort_lists:
+            items.sort()
+    if not items:
+        return brackets
+    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{brackets[1]}"
+
+
+def _plain(key: str) -> str:
+    return re.sub(r"[\W_]", "", key).lower()
+
+
+def _without_noise(document: Any, log: Log) -> Any:
+    """Drop ids and generation times from the envelope. Within records, the same names are data."""
+    if not isinstance(document, dict):
+        return document
+    # Where records carry their own times of update, one on the envelope says nothing more.
+    in_records = {
+        key
+        for value in document.values()
+        if isinstance(value, list) and value and isinstance(value[0], dict)
+        for key in value[0]
+        if "updated" in key.lower()
+    }
+    dropped: list[tuple[str, str]] = []
+    kept = {
+        key: _sift(value, in_records, dropped)
+        if isinstance(value, dict) and _plain(key) in _ENVELOPES
+        else value
+        for key, value in _sift(document, set(), dropped).items()
+    }
+    if not kept:
+        return document
+    for rule, text in dropped:
+        note(log, rule, without_surrogates(text))
+    return kept
+
+
+def _sift(members: dict[str, Any], stamps: set[str], dropped: list[tuple[str, str]]) -> dict[str, Any]:
+    kept = {}
+    for key, value in members.items():
+        name = _plain(key)
+        if isinstance(value, dict | list):
+            kept[key] = value
+        elif _ID_KEY.fullmatch(name) and isinstance(value, str):
+            dropped.append(("request id", f"{key}: {value}"))
+        elif ((_TIME_KEY.fullmatch(name) or key in stamps) and _MOMENT.fullmatch(str(value))) or (
+            _COST_KEY.fullmatch(name) and isinstance(value, int | float)
+        ):
+            dropped.append(("generation time", f"{key}: {value}"))
+        else:
+            kept[key] = value
+    return kept

@@ -1,0 +1,86 @@
+"""Notice what keeps churning in a resource's recent versions, and offer rules against it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from gpoks.content.filters import Filters
+from gpoks.content.offers import Suggestion, accept, offer
+from gpoks.errors import PollError
+
+__all__ = ["Suggestion", "Version", "accept", "suggest"]
+
+_MOST_CANDIDATES = 12  # each costs an extraction of every version
+
+
+@dataclass(frozen=True, slots=True)
+class Version:
+    body: bytes
+    content_type: str | None
+    url: str
+
+
+@dataclass(frozen=True, slots=True)
+class _Reading:
+    version: Version
+    kind: str
+    lines: list[str]
+
+
+def suggest(versions: Sequence[Version], filters: Filters) -> list[Suggestion]:
+    """Rules that would have made these versions, oldest first, differ less. It takes three to see churn."""
+    readings: list[_Reading] = []
+    for version in versions:
+        reading = _read(version, filters)
+        if reading is not None and not (readings and readings[-1].lines == reading.lines):
+            readings.append(reading)
+    readings = [reading for reading in readings if reading.kind == readings[-1].kind]
+    if len(readings) < 3 or readings[-1].kind in ("raw", "binary"):
+        return []
+    candidates = list({rule.id: rule for rule in _candidates(readings, filters)}.values())
+    return [rule for rule in candidates[:_MOST_CANDIDATES] if _helps(rule, readings, filters)]
+
+
+def _read(version: Version, filters: Filters) -> _Reading | None:
+    # Imported here so that a process that only accepts rules loads no parser.
+    from gpoks.content.extract import extract
+
+    try:
+        result = extract(version.body, version.content_type, filters, version.url)
+    except PollError:
+        return None
+    return _Reading(version, result.kind, result.text.split("\n"))
+
+
+def _candidates(readings: list[_Reading], filters: Filters) -> Iterator[Suggestion]:
+    from gpoks.content import churn, regions
+    from gpoks.content.encoding import to_utf8
+
+    history = [reading.lines for reading in readings]
+    yield from churn.value_rules(history)
+    if readings[-1].kind == "html":
+        versions = [reading.version for reading in readings]
+        pages = [regions.Page(to_utf8(one.body, one.content_type, filters.encoding)[0]) for one in versions]
+        yield from regions.shuffle_rules(pages)
+        yield from regions.rotation_rules(pages)
+        # Someone who selected a part of the page does not think it peripheral.
+        whole_page = filters.css is None and filters.xpath is None
+        yield from churn.flicker_rules(history, regions.peripheral_lines(pages) if whole_page else set())
+    elif not filters.ignore_order:
+        unordered = [_read(reading.version, replace(filters, ignore_order=True)) for reading in readings]
+        if sum(bool(old and new and old.lines == new.lines) for old, new in pairwise(unordered)) >= 2:
+            moved = [new for old, new in zip(history[-2], history[-1], strict=False) if old != new]
+            yield offer("The same items keep coming in another order.", "ignore_order", True, moved)
+
+
+def _helps(rule: Suggestion, readings: list[_Reading], filters: Filters) -> bool:
+    """Whether a rule, tried on the versions, is valid, leaves text to watch and lessens the differences."""
+    tried = [_read(reading.version, accept(filters, rule)) for reading in readings]
+    history = [reading.lines for reading in tried if reading is not None and any(reading.lines)]
+    return len(history) == len(readings) and _churn(history) < _churn([one.lines for one in readings])
+
+
+def _churn(history: list[list[str]]) -> int:
+    """How many pairs of neighbouring lines differ between successive versions; this counts moves too."""
+    neighbours = [set(pairwise(["", *lines, ""])) for lines in history]
+    return sum(len(old ^ new) for old, new in pairwise(neighbours))

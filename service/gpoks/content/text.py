@@ -1,0 +1,61 @@
+"""One spelling for text that looks the same, and a record of what was left out."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+# Marks the edge of a block. HTML and XML parsers never let a NUL through, so a page cannot forge it.
+BREAK = "\0"
+
+# Controls, soft hyphens, zero-width spaces and direction marks. Joiners stay: they alter what is drawn.
+_INVISIBLE = re.compile("[\x01-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u2060\ufeff]")
+
+
+@dataclass(frozen=True, slots=True)
+class Ignored:
+    rule: str
+    text: str
+
+
+# Where readers note what they drop; None when nobody asked.
+Log = list[Ignored] | None
+
+
+def note(log: Log, rule: str, text: str) -> None:
+    if log is not None and (shown := squeeze(text.replace(BREAK, " "))):
+        log.append(Ignored(rule, shown))
+
+
+def squeeze(text: str) -> str:
+    """The text on one line, with single spaces and no invisible characters."""
+    return " ".join((text if text.isprintable() else _INVISIBLE.sub("", text)).split())
+
+
+def compose(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+def blocks(text: str) -> list[str]:
+    """The non-empty stretches between BREAKs, squeezed."""
+    # Most blocks are clean already, and finding that out is several times cheaper than splitting them.
+    lines = [
+        line if line.isprintable() and "  " not in line else squeeze(line)
+        for line in filter(None, map(str.strip, text.split(BREAK)))
+    ]
+    return [compose(line) for line in lines if line.strip("| ")]
+
+
+def plain_lines(text: str) -> list[str]:
+    """The lines of a text as they are, whatever their endings."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "\ufffd")
+    return compose(text).rstrip("\n").split("\n")
+
+
+def fold(text: str) -> str:
+    """The text for matching without regard to case, spacing or line breaks."""
+    return compose(squeeze(text).casefold())
+
+
+def without_surrogates(text: str) -> str:
+    """Half of a surrogate pair cannot be stored, so it is spelled out."""
+    return text if text.isascii() else text.encode("utf-8", "backslashreplace").decode()

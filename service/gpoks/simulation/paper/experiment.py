@@ -10,6 +10,7 @@ from gpoks.simulation.paper.gaussian import GpoksMean, GpoksPaper
 from gpoks.simulation.paper.problem import Floats, Indices, Problem
 from gpoks.simulation.paper.published import STEPS, Case
 from gpoks.simulation.paper.scheme import Belief, Scheme
+from gpoks.simulation.paper.service import Gpoks
 
 SCHEMES: dict[str, type[Scheme]] = {
     "optimal": Optimal,
@@ -19,6 +20,7 @@ SCHEMES: dict[str, type[Scheme]] = {
     "two-phase": TwoPhase,
     "gpoks-mean": GpoksMean,
     "gpoks-paper": GpoksPaper,
+    "gpoks": Gpoks,
 }
 EARLY = 5  # The paper shows its posteriors after this many polls.
 

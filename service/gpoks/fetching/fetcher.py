@@ -135,6 +135,8 @@ class Fetcher:
         except PollError as error:
             if error.kind is Kind.REDIRECT:
                 return robots.NO_RULES  # RFC 9309, 2.3.1.2: counts as unavailable
+            if error.kind is Kind.THROTTLED and fetch.redirects:
+                raise PollError(error.kind, error.message, error.retry_after) from None  # not untried
             if error.kind is Kind.THROTTLED or (error.kind in _UNREACHABLE and not fetch.redirects):
                 raise  # the page itself would fail alike, and this is the cause to mend
             raise PollError(

@@ -10,11 +10,12 @@ from gpoks.units import format_duration
 
 LONGEST_WAIT = 60.0  # for a Crawl-delay; beyond it, a job that can be given back is
 _TRANSIT = 0.05  # the share of a gap that is allowed for a request to reach the server
+_NEWS = 5.0  # how long the coordinator may take to hear of a pause
 _REMEMBER = 60.0  # a Crawl-delay is learned only after the first request that it applies to
 
 
 class NotNow(PollError):
-    """The gate turned a request away, so nothing was sent."""
+    """The gate turned a request away, and its job can be given back untried."""
 
 
 @dataclass(slots=True)
@@ -25,6 +26,7 @@ class _Host:
     gap: float = 0.0
     admitted: float = -math.inf  # when the last request began to connect
     sent: float = -math.inf  # when the last request was written, which a handshake makes later
+    paused_at: float = -math.inf
     paused_until: float = -math.inf
     last_pause: int = 0  # the gate's count of pauses when this host last asked for one
 
@@ -109,18 +111,20 @@ class Turn:
 
     def pause(self, seconds: float | None) -> None:
         self._gate.pauses += 1
-        self._host.last_pause = self._gate.pauses
+        self._host.last_pause, self._host.paused_at = self._gate.pauses, self._gate.now()
         self._host.paused_until = max(self._host.paused_until, self._gate.now() + (seconds or 0))
 
     def _check_pause(self) -> None:
-        left = self._host.paused_until - self._gate.now()
-        if left > 0:
-            raise NotNow(
+        host, now = self._host, self._gate.now()
+        overtaken = host.last_pause > self._since
+        if (left := host.paused_until - now) > 0:
+            # A job that comes late shows that the coordinator does not know: an error tells it.
+            raise (NotNow if overtaken or now < host.paused_at + _NEWS else PollError)(
                 Kind.THROTTLED,
                 f"{self._key} asked for a pause with Retry-After; try again in {format_duration(left)}",
                 left,
             )
-        if self._host.last_pause > self._since:
+        if overtaken:
             raise NotNow(Kind.THROTTLED, f"{self._key} asked for fewer requests; try again later")
 
     async def _wait(self, *, connected: bool) -> None:

@@ -24,7 +24,7 @@ _NOT_PUBLIC = [
 ]
 _UNICAST = IPv6Network("2000::/3")
 _NAT64 = IPv6Network("64:ff9b::/96")
-_LOOPBACK = IPv4Address("127.0.0.1"), IPv6Address("::1")
+_LOOPBACK = "127.0.0.1", "::1"
 
 # A look-up blocks a thread and cannot be cancelled. The event loop's own few threads would let a
 # handful of slow name servers delay every other host; these start only when all others are busy.
@@ -59,7 +59,7 @@ async def look_up(host: str) -> list[str]:
     if is_address(host):
         return [host]
     if _is_localhost(host):  # RFC 6761: these names are never sent to a name server
-        return [str(address) for address in _LOOPBACK]
+        return list(_LOOPBACK)
     try:
         found = await asyncio.get_running_loop().run_in_executor(
             _look_ups, socket.getaddrinfo, host, None, socket.AF_UNSPEC, socket.SOCK_STREAM

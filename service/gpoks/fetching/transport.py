@@ -105,6 +105,8 @@ class _Attempt:
     before_send: Callable[[], Awaitable[None]] | None
     latin1: bool
     may_send: bool = True
+    protocol: ResponseHandler | None = None
+    transport: asyncio.Transport | None = None
 
 
 _attempt: ContextVar[_Attempt] = ContextVar("attempt")
@@ -125,6 +127,7 @@ class _Request(aiohttp.ClientRequest):
     async def send(self, conn: Connection) -> aiohttp.ClientResponse:
         attempt, protocol = _attempt.get(), conn.protocol
         assert protocol is not None
+        attempt.protocol, attempt.transport = protocol, protocol.transport
         reused = attempt.idle.take(protocol)
         conn.add_callback(lambda: attempt.idle.keep(protocol))
         # aiohttp sends again after any hang-up. That is right only for a kept connection gone stale.
@@ -145,14 +148,20 @@ class _Request(aiohttp.ClientRequest):
 
 
 class _Body(httpx.AsyncByteStream):
-    def __init__(self, response: aiohttp.ClientResponse) -> None:
+    def __init__(self, response: aiohttp.ClientResponse, protocol: ResponseHandler) -> None:
         self._response = response
+        self._protocol = protocol
 
     async def __aiter__(self) -> AsyncIterator[bytes]:
         content = self._response.content
         try:
             while chunk := await content.readany():
                 yield chunk
+            # A body with no length ends with its connection, and aiohttp takes a reset for that end.
+            headers, ending = self._response.headers, self._protocol.exception()
+            framed = "Content-Length" in headers or "Transfer-Encoding" in headers
+            if not framed and isinstance(ending, aiohttp.ClientOSError):
+                raise ending
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
             raise PollError(
                 Kind.CONNECTION, f"the answer from {self._response.url.raw_host} broke off before its end"
@@ -233,16 +242,23 @@ class GuardedTransport(httpx.AsyncBaseTransport):
             options = {"proxy": self._proxy, "proxy_headers": self._proxy_headers}
             if url.scheme == "http":  # there is no tunnel, so the proxy reads the request itself
                 headers += self._proxy_headers.items()
-        token = _attempt.set(_Attempt(self._idle, request.extensions.get(BEFORE_SEND), latin1))
+        attempt = _Attempt(self._idle, request.extensions.get(BEFORE_SEND), latin1)
+        token = _attempt.set(attempt)
         try:
             response = await self._session.request(
                 request.method, url, headers=headers, data=body, allow_redirects=False, **options
             )
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError) as error:
             raise explain(error, url.host_port_subcomponent or "") from None
+        except asyncio.CancelledError:
+            if attempt.transport:
+                attempt.transport.abort()
+            raise
         finally:
             _attempt.reset(token)
-        return httpx.Response(response.status, headers=response.raw_headers, stream=_Body(response))
+        assert attempt.protocol is not None
+        stream = _Body(response, attempt.protocol)
+        return httpx.Response(response.status, headers=response.raw_headers, stream=stream)
 
     async def aclose(self) -> None:
         if self._session:

@@ -1,0 +1,167 @@
+import asyncio
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+import uvloop
+
+from gpoks.content.filters import Filters
+from gpoks.errors import Kind, PollError
+from gpoks.polling import parsers as module
+from gpoks.polling.page import read_page
+from gpoks.polling.parsers import Parsers
+from tests.support.fetching import until
+
+STUCK = re.match, "(a+)+$", "a" * 60 + "b"
+
+
+@pytest.fixture
+async def make(monkeypatch):
+    """Calls count as slow only after `patience`, so that a loaded machine changes nothing."""
+    made = []
+
+    def make(timeout=600.0, patience=600.0, size=1):
+        monkeypatch.setattr(module, "PATIENCE", patience)
+        made.append(Parsers(timeout, size))
+        return made[-1]
+
+    yield make
+    for parsers in made:
+        await parsers.aclose()
+
+
+def gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+async def test_calls_share_one_process_and_large_values_pass_both_ways(make):
+    parsers, data = make(), os.urandom(5_000_000)
+    [pid] = set(await asyncio.gather(*(parsers.call(os.getpid) for _ in range(20))))
+    assert pid != os.getpid()
+    assert await parsers.call(bytes, source=data) == data
+    await parsers.aclose()
+    assert not psutil.pid_exists(pid)
+
+
+def test_it_works_on_uvloop():
+    async def main():
+        parsers = Parsers(600)
+        try:
+            with pytest.raises(PollError, match="crashed"):
+                await parsers.call(os.abort)
+            return await parsers.call(len, bytes(10**6))
+        finally:
+            await parsers.aclose()
+
+    with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:
+        assert runner.run(main()) == 10**6
+
+
+async def test_a_poll_error_passes_and_a_bug_is_logged(make, caplog):
+    parsers = make()
+    with pytest.raises(PollError, match="no match") as refused:
+        await parsers.call(exec, "from gpoks.errors import *; raise PollError(Kind.EMPTY, 'no match')", {})
+    with pytest.raises(PollError, match="ZeroDivisionError") as bug:
+        await parsers.call(divmod, 1, 0)
+    assert (refused.value.kind, bug.value.kind) == (Kind.EMPTY, Kind.INTERNAL)
+    assert "Traceback" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("call", "timeout", "cause"),
+    [(STUCK, 0.5, "more than 0.5 s"), ((os.abort,), 600, "crashed"), ((bytes, 2**31), 600, "memory")],
+)
+async def test_a_stuck_crashed_or_greedy_parser_is_replaced(make, call, timeout, cause):
+    parsers = make(timeout)
+    before, error, after = await asyncio.gather(
+        parsers.call(os.getpid), parsers.call(*call), parsers.call(os.getpid), return_exceptions=True
+    )
+    assert error.kind is Kind.LIMIT and cause in error.message and "GPOKS_PARSE_TIMEOUT" in error.message
+    assert isinstance(after, int) and after != before
+    await until(lambda: not psutil.pid_exists(before))
+
+
+async def test_many_stuck_pages_starve_no_other(make):
+    parsers = make(patience=0.1)
+    stuck = [asyncio.create_task(parsers.call(time.sleep, 600)) for _ in range(4)]
+    await asyncio.sleep(0)
+    # On a stalled machine a quick call can itself look slow; a user's next poll would then pass.
+    quick = [asyncio.create_task(parsers.call(len, "abc")) for _ in range(3)]
+    done, _ = await asyncio.wait(quick, timeout=120, return_when=asyncio.FIRST_COMPLETED)
+    assert {task.result() for task in done} == {3}
+    assert not any(task.done() for task in stuck)
+    for task in stuck + quick:
+        task.cancel()
+    await asyncio.gather(*stuck, *quick, return_exceptions=True)
+
+
+async def test_slow_calls_that_were_put_back_still_finish(make):
+    parsers = make(patience=0.02)
+    calls = (parsers.call(eval, f"__import__('time').sleep(0.3) or {n}") for n in range(3))
+    assert await asyncio.gather(*calls) == [0, 1, 2]
+
+
+async def test_start_up_and_queueing_are_not_timed(make, tmp_path, monkeypatch):
+    (tmp_path / "slow_start.py").write_text(
+        f"import os, time\ntime.sleep(1.2 * (os.getpid() != {os.getpid()}))\ndef answer(): return 42"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    parsers = make(timeout=1)
+    answer = __import__("slow_start").answer
+    assert await asyncio.gather(parsers.call(answer), parsers.call(answer)) == [42, 42]
+
+
+async def test_a_cancelled_call_leaves_no_answer_for_the_next(make):
+    parsers = make()
+    pid = await parsers.call(os.getpid)
+    with pytest.raises(TimeoutError):
+        await asyncio.wait_for(parsers.call(*STUCK), 0.05)
+    assert await parsers.call(len, "ab") == 2
+    await until(lambda: gone(pid))
+
+
+async def test_a_process_survives_an_interrupt_and_is_replaced_if_killed_while_idle(make):
+    parsers = make()
+    pid = await parsers.call(os.getpid)
+    os.kill(pid, signal.SIGINT)
+    assert await parsers.call(os.getpid) == pid
+    os.kill(pid, signal.SIGKILL)
+    await until(lambda: gone(pid))
+    assert await parsers.call(os.getpid) != pid
+
+
+async def test_an_idle_process_exits(make, monkeypatch):
+    monkeypatch.setattr(module, "IDLE", 0.05)
+    parsers = make()
+    pid = await parsers.call(os.getpid)
+    await until(lambda: not psutil.pid_exists(pid))
+    assert await parsers.call(len, "a") == 1
+
+
+async def test_a_process_has_no_secrets_and_no_large_imports(make, monkeypatch):
+    monkeypatch.setenv("GPOKS_API_TOKEN", "secret")
+    parsers = make()
+    await parsers.call(read_page, b"<p>text", "text/html", Filters(), "", None)
+    assert await parsers.call(os.getenv, "GPOKS_API_TOKEN") is None
+    modules = await parsers.call(eval, "set(__import__('sys').modules)")
+    assert "gpoks.content.extract" in modules and not modules & {"numpy", "pydantic", "aiohttp", "httpx"}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a stuck orphan lives until its deadline")
+async def test_a_stuck_process_dies_with_its_parent():
+    stuck = "import os, re; os.write(2, b'%d\\n' % os.getpid()); re.match('(a+)+$', 'a' * 60 + 'b')"
+    code = (
+        f"import asyncio, gpoks.polling.parsers as p; asyncio.run(p.Parsers(60).call(exec, {stuck!r}, {{}}))"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as parent:
+        pid = int(parent.stderr.readline())
+        parent.kill()
+    await until(lambda: gone(pid))

@@ -31,6 +31,13 @@ _LATIN = {
     "mac_roman": _WESTERN,
     "cp850": _WESTERN,
 }
+# The bytes of the everyday characters of each script. The narrower ranges come first.
+_EVERYDAY = {
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\x7e\x80-\xfc]",
+    "cp949": rb"[\xa1\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+}
+_CAPITALISED = re.compile(rb"(?<![A-Za-z\x80-\xff])[\xa8\xc0-\xdf][\xb8\xe0-\xff]+")
 _OTHERS = ["cp1251", "cp932", "gb18030", "cp949", "cp950", "euc_jp", "cp1253", "cp1255", "cp1256", "cp874"]
 _STRAY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _SAMPLE = 20_000
@@ -50,7 +57,7 @@ def decode(data: bytes) -> tuple[str, str | None]:
         except UnicodeDecodeError:
             text, guess = _legacy(data)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if re.search("[\0-\x08]", text[:4096]):
+    if len(re.findall("[\0-\x08]", text[:4096])) > 1 + len(text[:4096]) // 100:
         raise UnreadableFile(
             "The file is not text, nor a zip, gzip or xlsx file; save it as CSV or as a list of URLs."
         )
@@ -89,15 +96,27 @@ def _legacy(data: bytes) -> tuple[str, str]:
 
 
 def _guess(sample: bytes) -> str:
-    """A list has too few accented letters for statistics, so Latin code pages are told by spelling."""
+    """A list has too little text for statistics, so the usual code pages are told by their spelling."""
+    for name, character in _EVERYDAY.items():
+        rest = re.sub(character, b"", sample)
+        if re.search(character * 2, sample) and _high_bytes(rest) <= _high_bytes(sample) / 20:
+            return name
     scores = {name: _spelling(sample.decode(name, "replace"), _LATIN[name]) for name in _LATIN}
     best = max(scores, key=lambda name: scores[name] + (0.15 if name == "cp1252" else 0))
     if scores[best] > 0.7:
         return best
     from charset_normalizer import from_bytes
 
-    match = from_bytes(sample, cp_isolation=_OTHERS).best()
+    # Capitalised words show that the script is an alphabet.
+    alphabet = 3 * sum(map(len, _CAPITALISED.findall(sample))) > _high_bytes(sample)
+    if alphabet and not re.search(rb"[\xc0-\xff][\xdc-\xdf]", sample):
+        return "cp1251"  # inside a word those bytes are Greek accented vowels, not Cyrillic capitals
+    match = from_bytes(sample, cp_isolation=["cp1251", "cp1253"] if alphabet else _OTHERS).best()
     return match.encoding if match else best
+
+
+def _high_bytes(data: bytes) -> int:
+    return sum(byte > 0x7F for byte in data)
 
 
 def _spelling(text: str, alphabets: tuple[str, ...]) -> float:

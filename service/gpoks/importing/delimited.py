@@ -13,7 +13,7 @@ from gpoks.importing.tables import read_table
 
 _LINE = re.compile(r"[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+")
 _SEP = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_SPACE = " \t\r\n\xa0\u200b\u200e\u200f\u202f\u3000\ufeff"
+_SPACE = "\0 \t\r\n\xa0\u200b\u200e\u200f\u202f\u3000\ufeff"
 _SCHEME = re.compile("https?://", re.IGNORECASE)
 _SAMPLE = 500_000
 

@@ -10,7 +10,7 @@ FORMAT, VERSION = "gpoks", 1
 
 def read_json(text: str) -> Reading:
     match document := load_json(text):
-        case {"format": name, "version": version} if name == FORMAT and version != VERSION:
+        case {"format": name, "version": version} if name == FORMAT and str(version) != str(VERSION):
             raise UnreadableFile(
                 f"The export has version {quoted(version)} and this release reads version {VERSION}; "
                 "upgrade gpoks."

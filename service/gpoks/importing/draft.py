@@ -6,12 +6,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from gpoks.fetching.urls import split_credentials
 from gpoks.importing import limits
 from gpoks.importing.entries import Entry, Problem, Results
 from gpoks.resources import NewResource, ResourceSpec
 
 _STAND_IN = "https://example.com/"
-_USERINFO = re.compile(r"(?<=//)\S*@|(?<!\S)[^\s:@]+:(?!//)\S*@")
 _YES = {"true", "yes", "y", "on", "1", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "✓"}
 _NO = {"false", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "falso"}
 
@@ -30,6 +30,17 @@ def quoted(value: object) -> str:
 
 def _printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def _shown(url: str) -> str | None:
+    """Text that is not a URL could be anything, a header included, and is not repeated."""
+    if not re.match(r"[\w+.-]{1,20}://", url):
+        return None
+    try:
+        url = split_credentials(url)[0]
+    except ValueError:  # so a password may reach as far as the last @
+        url = url.partition("//")[0] + "//" + url.rpartition("@")[2]
+    return _printable(url[:500])
 
 
 def refusal(field: str, value: object) -> str | None:
@@ -96,9 +107,7 @@ class Draft:
             self.note(f"the export has no values for the headers {listed}; set them again")
 
     def problem(self, reason: str, imported: bool = False) -> Problem:
-        # Text that is not a URL could be anything, a line of a password file included.
-        shown = _printable(_USERINFO.sub("", self.url[:2048]))[:500] if "://" in self.url[:20] else None
-        return Problem(self.row, _printable(_USERINFO.sub("", reason[:1000])), shown, imported)
+        return Problem(self.row, _printable(reason[:1000]), _shown(self.url), imported)
 
     def finish(self) -> Results:
         if not self.url:

@@ -104,12 +104,12 @@ def from_jq(query: str) -> Selector:
     return _jsonpath(segments).checked()
 
 
-def exclude_xpath(draft: Draft, path: str) -> None:
+def exclude_xpath(draft: Draft, source: str, path: str) -> None:
     """Exclusions are CSS here, which can say what the usual simple XPath says."""
     try:
         draft.add("exclude", [_to_css(part.strip()) for part in path[:2001].split("|")])
     except Untranslatable:
-        draft.note(f"the XPath exclusion {quoted(path)} was left out; write it as a CSS selector in exclude")
+        draft.note(f"{source} {quoted(path)} was left out; write it as a CSS selector in exclude")
 
 
 def _to_css(path: str) -> str:

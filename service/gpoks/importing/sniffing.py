@@ -18,9 +18,10 @@ _REFUSED = {
     b"{\\rtf": "rich text; save it as plain text",
     b"SQLite format 3": "a database; import an export or a list of URLs instead",
 }
+_FENCE = re.compile(r"\s*```\w*(?=[\r\n])")
 _XML = re.compile(r"<(?:[?!]|[\w.-]+(?::[\w.-]+)?(?:\s|/?>))")
 _JSON = re.compile(r'\{\s*["}]|\[\s*["{\[\]]')
-_YAML_START = re.compile(r"---|%YAML|(?:- +)?[\"']?[\w-]+[\"']? *:(?:\s|$)")
+_YAML_START = re.compile(r"---|%YAML|(?:- +)?(?:&\w+\s+)?\{? ?[\"']?[\w-]+[\"']? *:(?:\s|$)")
 _YAML_JOB = re.compile(r"""(?:^[ -]{0,80}|\{ ?)["']?(?:url|navigate|command)["']? *:\s""", re.MULTILINE)
 
 
@@ -53,15 +54,18 @@ def read(data: bytes) -> Reading:
 
 
 def _read_text(text: str) -> Reading:
+    if fence := _FENCE.match(text):  # pasted from a Markdown page
+        text = text[fence.end() :].rstrip().removesuffix("```")
     head = text.lstrip()[:200_000].replace("\r", "\n")
     if not head:
         raise UnreadableFile("The file is empty; give one URL a line, or a table with a column named url.")
     if _XML.match(head):
         return read_xml(text)
+    lines = (line for line in map(str.strip, head.split("\n")) if line and not line.startswith(("#", "//")))
+    head = "\n".join(lines)
     if _JSON.match(head):
         return read_json(text)
-    first = next((line for line in map(str.strip, head.split("\n")) if line and line[0] != "#"), "")
-    if _YAML_START.match(first) and _YAML_JOB.search(head):
+    if _YAML_START.match(head) and _YAML_JOB.search(head):
         from gpoks.importing.urlwatch import read_jobs
 
         return read_jobs(text)

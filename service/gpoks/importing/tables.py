@@ -1,6 +1,7 @@
 """The rows of a CSV file or a sheet as resources."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from gpoks.importing import cells
@@ -10,7 +11,7 @@ from gpoks.importing.entries import Problem, Results
 from gpoks.resources import ResourceSpec
 
 _DEFAULTS = {name: field.default for name, field in ResourceSpec.model_fields.items()}
-_DECIMAL_COMMA = re.compile(r"\d+,(?!\d{3}\b)\d+ *[a-z]*|0,\d+")
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}(,\d{3}|\.\d\d0)[A-Za-z]*")  # thousands, or decimals?
 
 
 def read_table(rows: Iterable[Row | Problem], layout: Layout) -> Results:
@@ -79,6 +80,10 @@ def _set(draft: Draft, field: str, cell: str) -> None:
     elif isinstance(default, list):
         draft.values[field] = cells.read(cell, cells.separator(field))
     elif field in ("weight", "min_interval", "max_interval"):
-        draft.values[field] = cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell
+        number = unicodedata.normalize("NFKC", cell).replace(" ", "")
+        if _AMBIGUOUS.fullmatch(number):
+            draft.note(f"{field} {quoted(cell)} is ambiguous and was left out; write 1200 or 1.2, not 1.200")
+        else:
+            draft.values[field] = number.replace(",", ".")
     else:
         draft.values[field] = "".join(items) if len(items := cells.read(cell)) == 1 else cell

@@ -48,6 +48,8 @@ def read_jobs(text: str) -> Reading:
         _check_size(text)
         documents = list(yaml.load_all(text, _Loader))
     except yaml.YAMLError as error:
+        if "nesting" in str(getattr(error, "problem", "")):  # libyaml looks ahead and has its own limit
+            limits.check_depth(limits.DEPTH + 1)
         # The parser's own message quotes the file, where there may be a secret.
         mark = getattr(error, "problem_mark", None)
         where = f" at line {mark.line + 1}" if mark else ""
@@ -55,7 +57,9 @@ def read_jobs(text: str) -> Reading:
             raise UnreadableFile(
                 f"The YAML has a tag or key{where} that is not plain data; remove it."
             ) from None
-        raise UnreadableFile(f"The YAML is not valid{where}; check its indentation and quotes.") from None
+        raise UnreadableFile(
+            f"The YAML is not valid{where}; check its quotes, and indent with plain spaces."
+        ) from None
     jobs = (job for item in documents if item for job in (item if isinstance(item, list) else [item]))
     return Reading("urlwatch", _jobs(jobs))
 

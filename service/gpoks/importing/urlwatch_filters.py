@@ -102,7 +102,7 @@ def _select(draft: Draft, outer: Selector | None, kind: str, options: dict[str, 
         selector = Selector("xpath", f"({selector.xpath()})[position() > {int(skip)}{upper}]").checked()
     for exclusion in draft.texts("exclude", options.get("exclude")):
         if kind == "xpath":
-            exclude_xpath(draft, exclusion)
+            exclude_xpath(draft, "exclude", exclusion)
         else:
             draft.add("exclude", [exclusion])
     if flag(options.get("sort")):

@@ -145,7 +145,7 @@ def _filters(draft: Draft, layers: list[dict[str, Any]], application: dict[str, 
             draft.note(f"include_filters {listed} left out, so the whole page is watched: {error}")
     for rule in rules("subtractive_selectors"):
         if rule.startswith("/") or _XPATH.match(rule):
-            exclude_xpath(draft, _XPATH.sub("", rule, count=1))
+            exclude_xpath(draft, "subtractive_selectors", _XPATH.sub("", rule, count=1))
         else:
             draft.add("exclude", [rule])
     for rule in rules("ignore_text"):

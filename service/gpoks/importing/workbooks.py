@@ -166,6 +166,7 @@ class _Workbook:
         kind = attributes.get("t", "n")
         if value and kind == "s":
             value = self._strings[int(value)]
+            self._count(len(value) // 100)  # many cells can repeat one long text
         elif value and kind == "b":
             value = "true" if value == "1" else "false"
         elif value and kind == "n":

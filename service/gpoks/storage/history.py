@@ -1,0 +1,65 @@
+"""Reading what polls left behind: changes, snapshots, bodies and the polls themselves."""
+
+from sqlalchemy import Connection, bindparam, func, select
+
+from gpoks.compression import unpack
+from gpoks.storage.records import Body, Change, Poll, Snapshot
+from gpoks.storage.tables import bodies, changes, polls, resources, snapshots, tags
+
+_CHANGES = select(
+    *(changes.c[name] if name in changes.c else resources.c[name] for name in Change._fields)
+).join_from(changes, resources)
+_SNAPSHOT = select(snapshots.c.taken_at, snapshots.c.text).where(
+    snapshots.c.resource_id == bindparam("key"), snapshots.c.version == bindparam("version")
+)
+
+
+def list_changes(
+    connection: Connection,
+    limit: int,
+    after: int | None = None,
+    *,
+    descending: bool = False,
+    resource_id: int | None = None,
+    tag: str | None = None,
+    alerts_only: bool = False,
+) -> list[Change]:
+    query = _CHANGES.order_by(changes.c.id.desc() if descending else changes.c.id).limit(limit)
+    if after is not None:
+        query = query.where(changes.c.id < after if descending else changes.c.id > after)
+    if resource_id is not None:
+        query = query.where(changes.c.resource_id == resource_id)
+    if tag:
+        query = query.where(changes.c.resource_id.in_(select(tags.c.resource_id).where(tags.c.tag == tag)))
+    if alerts_only:
+        query = query.where(changes.c.alert)
+    return [Change(*row) for row in connection.execute(query).all()]
+
+
+def get_change(connection: Connection, key: int) -> Change | None:
+    row = connection.execute(_CHANGES.where(changes.c.id == key)).first()
+    return Change(*row) if row else None
+
+
+def count_changes(connection: Connection, since: float) -> int:
+    return connection.execute(select(func.count()).where(changes.c.detected_at >= since)).scalar_one()
+
+
+def get_snapshot(connection: Connection, resource_id: int, version: int) -> Snapshot | None:
+    row = connection.execute(_SNAPSHOT, {"key": resource_id, "version": version}).first()
+    return Snapshot(row.taken_at, unpack(row.text).decode()) if row else None
+
+
+def latest_bodies(connection: Connection, resource_id: int, limit: int | None = None) -> list[Body]:
+    """Oldest first."""
+    query = select(*(bodies.c[name] for name in Body._fields)).where(bodies.c.resource_id == resource_id)
+    rows = connection.execute(query.order_by(bodies.c.version.desc()).limit(limit)).all()
+    return [Body(*row) for row in reversed(rows)]
+
+
+def list_polls(connection: Connection, resource_id: int, limit: int, before: int | None = None) -> list[Poll]:
+    """Newest first."""
+    query = select(*(polls.c[name] for name in Poll._fields)).where(polls.c.resource_id == resource_id)
+    if before is not None:
+        query = query.where(polls.c.number < before)
+    return [Poll(*row) for row in connection.execute(query.order_by(polls.c.number.desc()).limit(limit))]

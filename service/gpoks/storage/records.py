@@ -1,0 +1,110 @@
+"""Rows as plain values. Nothing here touches the database."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from gpoks.resources import ResourceSpec
+
+Health = Literal["pending", "ok", "failing", "broken"]
+State = Literal["pending", "ok", "failing", "broken", "paused"]
+PollOutcome = Literal["baseline", "changed", "unchanged", "error"]
+
+RECENT_POLLS = 10
+NOISY_CHANGES = 9
+
+
+@dataclass(slots=True)
+class Resource:
+    id: int
+    url: str
+    host: str
+    name: str | None
+    tags: list[str]
+    weight: float
+    paused: bool
+    min_interval: float | None
+    max_interval: float | None
+    headers: dict[str, str] = field(repr=False)
+    ignore_robots: bool
+    filters: dict[str, Any]
+    created_at: float
+    turn: int  # rises with each stored poll and each edit of what is fetched
+    version: int  # of the newest snapshot
+    fingerprint: str | None  # None while there is no baseline
+    body_hash: str | None
+    etag: str | None
+    last_modified: str | None
+    not_modified: int  # 304s in a row
+    known_at: float | None  # the last successful poll
+    verified_at: float | None  # the last poll that read a body
+    polled_at: float | None
+    changed_at: float  # 0 if never, so that it can be sorted by
+    health: Health
+    failures: int  # in a row
+    failing_since: float | None
+    retry_at: float | None
+    error_kind: str | None
+    error: str | None
+    recent: int  # one bit for each of the last RECENT_POLLS comparisons, set if it found a change
+    polls: int
+    changes: int
+
+    @property
+    def state(self) -> State:
+        return "paused" if self.paused else self.health
+
+    @property
+    def noisy(self) -> bool:
+        return self.recent.bit_count() >= NOISY_CHANGES
+
+    def spec_values(self) -> dict[str, Any]:
+        """What the user set, as the fields of a ResourceSpec."""
+        plain = {name: getattr(self, name) for name in ResourceSpec.model_fields if hasattr(self, name)}
+        return plain | self.filters
+
+
+class Body(NamedTuple):
+    body: bytes  # packed
+    content_type: str | None
+    url: str
+
+
+class Snapshot(NamedTuple):
+    taken_at: float
+    text: str
+
+
+class Change(NamedTuple):
+    id: int
+    resource_id: int
+    url: str
+    name: str | None
+    version: int
+    detected_at: float
+    added: int
+    removed: int
+    alert: bool
+    excerpt: str
+
+
+class Poll(NamedTuple):
+    number: int
+    polled_at: float
+    outcome: PollOutcome
+    status: int | None
+    duration: float
+    error: str | None
+
+
+@dataclass(slots=True)
+class Verdict:
+    """What one poll means for its resource: the writes to make, all in one transaction."""
+
+    resource: Resource  # as it was before
+    poll: Poll
+    values: dict[str, Any]  # columns of the resource to set
+    text: bytes | None = None  # packed text of a new version
+    body: Body | None = None
+    change: dict[str, Any] | None = None  # `added`, `removed`, `excerpt` and `alert`
+    change_id: int | None = None  # set once written
+    notice: Literal["broken", "recovered"] | None = None

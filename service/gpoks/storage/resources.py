@@ -1,0 +1,148 @@
+"""Creating, editing, finding and deleting resources."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import fields
+from typing import Any, Literal
+
+from sqlalchemy import Connection, bindparam, delete, func, insert, literal, select, tuple_, update
+
+from gpoks.allocation import seed_state
+from gpoks.fetching.urls import host_of
+from gpoks.resources import FILTER_FIELDS, NewResource, ResourceSpec
+from gpoks.storage.database import upsert
+from gpoks.storage.records import NOISY_CHANGES, RECENT_POLLS, Resource, State
+from gpoks.storage.tables import edits, resources, tags
+
+Sort = Literal["id", "name", "changed_at", "changes"]
+
+_SELECT = select(*(resources.c[item.name] for item in fields(Resource)))
+_BY_IDS = _SELECT.where(resources.c.id.in_(bindparam("ids", expanding=True))).order_by(resources.c.id)
+_LOCKED_BY_IDS = _BY_IDS.with_for_update()
+_SORT_KEYS = {
+    "id": resources.c.id,
+    "name": resources.c.sort_name,
+    "changed_at": resources.c.changed_at,
+    "changes": resources.c.changes,
+}
+_NOISY_PATTERNS = [bits for bits in range(2**RECENT_POLLS) if bits.bit_count() >= NOISY_CHANGES]
+
+
+def _columns(spec: ResourceSpec) -> dict[str, Any]:
+    return spec.model_dump(exclude=set(FILTER_FIELDS)) | {
+        "host": host_of(spec.url),
+        "filters": spec.filter_values(),
+        "identity": spec.identity(),
+        "search": f"{spec.name or ''} {spec.url}".casefold(),
+        "sort_name": (spec.name or spec.url.partition("://")[2]).casefold()[:100],
+    }
+
+
+def _announce(connection: Connection, ids: Collection[int]) -> None:
+    if ids:
+        connection.execute(insert(edits), [{"resource_id": key} for key in ids])
+
+
+def _insert_tags(connection: Connection, tagged: dict[int, list[str]]) -> None:
+    if rows := [{"resource_id": key, "tag": tag} for key, names in tagged.items() for tag in names]:
+        connection.execute(insert(tags), rows)
+
+
+def create(connection: Connection, new: Sequence[NewResource], now: float) -> list[int]:
+    """Insert those whose URL and filters are not yet watched, and return their ids."""
+    rows: dict[str, dict[str, Any]] = {}
+    for item in new:
+        seeded = item.prior_rate is not None or item.history
+        posterior = seed_state(item.prior_rate, item.history, now) if seeded else None
+        row = _columns(item.spec) | {"created_at": now, "posterior": posterior}
+        rows.setdefault(str(row["identity"]), row)
+    # The conflict clause alone would do, but every conflict uses up an id.
+    for identity in find_identities(connection, rows):
+        del rows[identity]
+    if not rows:
+        return []
+    statement = upsert(connection, resources).on_conflict_do_nothing(index_elements=["identity"])
+    result = connection.execute(
+        statement.returning(resources.c.id, resources.c.identity), list(rows.values())
+    )
+    tagged = {key: rows[identity]["tags"] for key, identity in result}
+    _insert_tags(connection, tagged)
+    _announce(connection, tagged)
+    return list(tagged)
+
+
+def find_identities(connection: Connection, identities: Collection[str]) -> dict[str, int]:
+    query = select(resources.c.identity, resources.c.id).where(resources.c.identity.in_(list(identities)))
+    return {row.identity: row.id for row in connection.execute(query)}
+
+
+def get_many(connection: Connection, ids: Collection[int], lock: bool = False) -> dict[int, Resource]:
+    rows = connection.execute(_LOCKED_BY_IDS if lock else _BY_IDS, {"ids": list(ids)}).all()
+    return {row[0]: Resource(*row) for row in rows}
+
+
+def get(connection: Connection, key: int, lock: bool = False) -> Resource | None:
+    return get_many(connection, [key], lock).get(key)
+
+
+def replace(connection: Connection, old: Resource, spec: ResourceSpec, values: dict[str, Any]) -> None:
+    """Store an edited spec, and the further column values that follow from the edit."""
+    connection.execute(update(resources).where(resources.c.id == old.id).values(_columns(spec) | values))
+    if spec.tags != old.tags:
+        connection.execute(delete(tags).where(tags.c.resource_id == old.id))
+        _insert_tags(connection, {old.id: spec.tags})
+    _announce(connection, [old.id])
+
+
+def remove(connection: Connection, key: int) -> bool:
+    found = connection.execute(delete(resources).where(resources.c.id == key)).rowcount > 0
+    _announce(connection, [key] if found else [])
+    return found
+
+
+def page(
+    connection: Connection,
+    limit: int,
+    after: tuple[Any, int] | None = None,
+    *,
+    sort: Sort = "id",
+    descending: bool = False,
+    search: str | None = None,
+    tag: str | None = None,
+    state: State | None = None,
+    noisy: bool = False,
+) -> list[tuple[Resource, Any]]:
+    """Resources with their sort values, starting after the given sort value and id."""
+    keys = [resources.c.id] if sort == "id" else [_SORT_KEYS[sort], resources.c.id]
+    query = _SELECT.add_columns(keys[0].label("sort_value"))
+    if after is not None:
+        start = tuple_(
+            *(literal(value, key.type) for value, key in zip(after[-len(keys) :], keys, strict=True))
+        )
+        query = query.where(tuple_(*keys) < start if descending else tuple_(*keys) > start)
+    for word in (search or "").casefold().split():
+        query = query.where(resources.c.search.contains(word, autoescape=True))
+    if tag:
+        query = query.where(resources.c.id.in_(select(tags.c.resource_id).where(tags.c.tag == tag)))
+    if state:
+        query = query.where(resources.c.paused == (state == "paused"))
+        if state != "paused":
+            query = query.where(resources.c.health == state)
+    if noisy:
+        query = query.where(resources.c.changes >= NOISY_CHANGES, resources.c.recent.in_(_NOISY_PATTERNS))
+    query = query.order_by(*(key.desc() if descending else key for key in keys)).limit(limit)
+    return [(Resource(*row[:-1]), row[-1]) for row in connection.execute(query).all()]
+
+
+def count_by_state(connection: Connection) -> dict[str, int]:
+    counts = dict.fromkeys(("pending", "ok", "failing", "broken", "paused"), 0)
+    groups = resources.c.paused, resources.c.health
+    for paused, health, count in connection.execute(select(*groups, func.count()).group_by(*groups)):
+        counts["paused" if paused else health] += count
+    return counts
+
+
+def count_by_tag(connection: Connection, limit: int, after: str | None = None) -> list[tuple[str, int]]:
+    query = select(tags.c.tag, func.count()).group_by(tags.c.tag).order_by(tags.c.tag).limit(limit)
+    if after is not None:
+        query = query.where(tags.c.tag > after)
+    return [(tag, count) for tag, count in connection.execute(query)]

@@ -1,0 +1,109 @@
+"""What the coordinator's memory is built from, and the messages that keep it current."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
+
+from gpoks.allocation import Resource
+from gpoks.storage.database import upsert
+from gpoks.storage.tables import edits, hosts, overrides, poll_requests, resources
+
+_c = resources.c
+_SCHEDULE = select(
+    _c.id,
+    _c.known_at,
+    _c.weight,
+    _c.min_interval,
+    _c.max_interval,
+    _c.host,
+    _c.posterior,
+    _c.retry_at,
+    _c.failures > 0,
+    _c.paused,
+)
+_EDITS = select(edits.c.id, edits.c.resource_id).order_by(edits.c.id).limit(bindparam("limit"))
+_OPEN_REQUESTS = (
+    select(poll_requests.c.id, poll_requests.c.resource_id)
+    .where(poll_requests.c.result.is_(None))
+    .order_by(poll_requests.c.id)
+)
+_OVERRIDES = select(overrides)
+
+
+def chunk(connection: Connection, after: int, limit: int) -> list[Resource]:
+    query = _SCHEDULE.where(_c.id > after).order_by(_c.id).limit(limit)
+    return [Resource._make(row) for row in connection.execute(query).all()]
+
+
+def some(connection: Connection, ids: Collection[int]) -> list[Resource]:
+    query = _SCHEDULE.where(_c.id.in_(list(ids))).order_by(_c.id)
+    return [Resource._make(row) for row in connection.execute(query).all()]
+
+
+def pending_edits(connection: Connection, limit: int) -> dict[int, int]:
+    """The id of the edited resource, by the id of the edit."""
+    return {row.id: row.resource_id for row in connection.execute(_EDITS, {"limit": limit})}
+
+
+def forget_edits(connection: Connection, ids: Collection[int] | None = None) -> None:
+    # By id, not up to an id: on PostgreSQL an earlier edit may commit later.
+    connection.execute(delete(edits) if ids is None else delete(edits).where(edits.c.id.in_(list(ids))))
+
+
+def request_poll(connection: Connection, resource_id: int, now: float) -> int:
+    statement = insert(poll_requests).values(resource_id=resource_id, requested_at=now)
+    return int(connection.execute(statement.returning(poll_requests.c.id)).scalar_one())
+
+
+def open_requests(connection: Connection) -> dict[int, list[int]]:
+    """The ids of unanswered poll requests, by resource."""
+    requests: dict[int, list[int]] = {}
+    for key, resource_id in connection.execute(_OPEN_REQUESTS):
+        requests.setdefault(resource_id, []).append(key)
+    return requests
+
+
+def answer_requests(connection: Connection, ids: Collection[int], result: dict[str, Any]) -> None:
+    connection.execute(update(poll_requests).where(poll_requests.c.id.in_(list(ids))).values(result=result))
+
+
+def request_result(connection: Connection, key: int) -> dict[str, Any] | None:
+    """Empty while unanswered; None if the request has gone with its resource."""
+    row = connection.execute(select(poll_requests.c.result).where(poll_requests.c.id == key)).first()
+    return None if row is None else dict(row.result or {})
+
+
+def expire_requests(connection: Connection, before: float) -> None:
+    connection.execute(delete(poll_requests).where(poll_requests.c.requested_at < before))
+
+
+def host_limits(connection: Connection) -> dict[str, tuple[float, float]]:
+    """Crawl delay and the end of a Retry-After, for the hosts that have either."""
+    return {row.host: (row.crawl_delay, row.throttled_until) for row in connection.execute(select(hosts))}
+
+
+def put_host_limits(connection: Connection, limits: Mapping[str, tuple[float, float]]) -> None:
+    for host, (crawl_delay, until) in limits.items():
+        values = {"crawl_delay": crawl_delay, "throttled_until": until}
+        statement = upsert(connection, hosts).values(host=host, **values)
+        connection.execute(statement.on_conflict_do_update(index_elements=["host"], set_=values))
+
+
+def expire_host_limits(connection: Connection, now: float) -> None:
+    connection.execute(delete(hosts).where(hosts.c.crawl_delay == 0, hosts.c.throttled_until < now))
+
+
+def get_overrides(connection: Connection) -> dict[str, tuple[str, str]]:
+    """The value of each overridden setting, and the configured value that it replaced."""
+    return {row.name: (row.value, row.configured) for row in connection.execute(_OVERRIDES)}
+
+
+def put_override(connection: Connection, name: str, value: str, configured: str) -> None:
+    values = {"value": value, "configured": configured}
+    statement = upsert(connection, overrides).values(name=name, **values)
+    connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
+
+
+def drop_override(connection: Connection, name: str) -> None:
+    connection.execute(delete(overrides).where(overrides.c.name == name))

@@ -1,0 +1,218 @@
+"""The schema. Times are Unix seconds, which SQLite and PostgreSQL both return unchanged."""
+
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+metadata = MetaData()
+
+# SQLite generates keys only for a column declared exactly INTEGER, which is 64 bits wide there.
+Id = BigInteger().with_variant(Integer, "sqlite")
+
+
+def _owner(primary_key: bool = True) -> Column[Any]:
+    key = ForeignKey("resources.id", ondelete="CASCADE")
+    return Column("resource_id", Id, key, primary_key=primary_key, nullable=False)
+
+
+# `storage.records.Resource` has these columns in this order, up to `changes`.
+resources = Table(
+    "resources",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("url", Text, nullable=False),
+    Column("host", Text, nullable=False),
+    Column("name", Text),
+    Column("tags", JSON, nullable=False),
+    Column("weight", Double, nullable=False),
+    Column("paused", Boolean, nullable=False),
+    Column("min_interval", Double),
+    Column("max_interval", Double),
+    Column("headers", JSON, nullable=False),
+    Column("ignore_robots", Boolean, nullable=False),
+    Column("filters", JSON, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("turn", BigInteger, nullable=False, server_default="0"),
+    Column("version", BigInteger, nullable=False, server_default="0"),
+    Column("fingerprint", Text),
+    Column("body_hash", Text),
+    Column("etag", Text),
+    Column("last_modified", Text),
+    Column("not_modified", Integer, nullable=False, server_default="0"),
+    Column("known_at", Double),
+    Column("verified_at", Double),
+    Column("polled_at", Double),
+    Column("changed_at", Double, nullable=False, server_default="0"),
+    Column("health", Text, nullable=False, server_default="pending"),
+    Column("failures", Integer, nullable=False, server_default="0"),
+    Column("failing_since", Double),
+    Column("retry_at", Double),
+    Column("error_kind", Text),
+    Column("error", Text),
+    Column("recent", Integer, nullable=False, server_default="0"),
+    Column("polls", BigInteger, nullable=False, server_default="0"),
+    Column("changes", BigInteger, nullable=False, server_default="0"),
+    Column("posterior", LargeBinary),
+    Column("identity", Text, nullable=False),
+    # Case-folded in Python, because SQLite folds only ASCII. The sort key is cut to fit an index.
+    Column("search", Text, nullable=False),
+    Column("sort_name", Text, nullable=False),
+    Index("resources_identity", "identity", unique=True),
+    Index("resources_state", "paused", "health", "id"),
+    Index("resources_sort_name", "sort_name", "id"),
+    Index("resources_changed_at", "changed_at", "id"),
+    Index("resources_changes", "changes", "id"),
+    sqlite_autoincrement=True,
+)
+
+tags = Table(
+    "tags",
+    metadata,
+    _owner(),
+    Column("tag", Text, primary_key=True),
+    Index("tags_tag", "tag", "resource_id"),
+    sqlite_with_rowid=False,
+)
+
+polls = Table(
+    "polls",
+    metadata,
+    _owner(),
+    Column("number", BigInteger, primary_key=True),
+    Column("polled_at", Double, nullable=False),
+    Column("outcome", Text, nullable=False),
+    Column("status", Integer),
+    Column("duration", Double, nullable=False),
+    Column("error", Text),
+    sqlite_with_rowid=False,
+)
+
+snapshots = Table(
+    "snapshots",
+    metadata,
+    _owner(),
+    Column("version", BigInteger, primary_key=True),
+    Column("taken_at", Double, nullable=False),
+    Column("text", LargeBinary, nullable=False),
+)
+
+# The last bytes seen of the newest few versions, for previews, filter edits and offered rules.
+bodies = Table(
+    "bodies",
+    metadata,
+    _owner(),
+    Column("version", BigInteger, primary_key=True),
+    Column("content_type", Text),
+    Column("url", Text, nullable=False),
+    Column("body", LargeBinary, nullable=False),
+)
+
+# A change leads from snapshot `version - 1` to snapshot `version`. Only the coordinator inserts,
+# one transaction at a time, so ids become visible in order and a cursor skips none.
+changes = Table(
+    "changes",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _owner(primary_key=False),
+    Column("number", BigInteger, nullable=False),
+    Column("version", BigInteger, nullable=False),
+    Column("detected_at", Double, nullable=False),
+    Column("added", Integer, nullable=False),
+    Column("removed", Integer, nullable=False),
+    Column("alert", Boolean, nullable=False),
+    Column("excerpt", Text, nullable=False),
+    Index("changes_resource", "resource_id", "number", unique=True),
+    Index("changes_detected_at", "detected_at"),
+    sqlite_autoincrement=True,
+)
+
+hosts = Table(
+    "hosts",
+    metadata,
+    Column("host", Text, primary_key=True),
+    Column("crawl_delay", Double, nullable=False),
+    Column("throttled_until", Double, nullable=False),
+)
+
+# The two tables through which the API of any replica reaches the coordinator.
+edits = Table(
+    "edits",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("resource_id", Id, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+poll_requests = Table(
+    "poll_requests",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _owner(primary_key=False),
+    Column("requested_at", Double, nullable=False),
+    Column("result", JSON(none_as_null=True)),
+    sqlite_autoincrement=True,
+)
+
+# One row. Each new coordinator raises the epoch, and every write of a coordinator checks it.
+leadership = Table(
+    "leadership",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("epoch", BigInteger, nullable=False),
+    Column("heartbeat_at", Double, nullable=False),
+)
+
+# Settings changed while running, each with the configured value that it replaced.
+overrides = Table(
+    "overrides",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+    Column("configured", Text, nullable=False),
+)
+
+subscriptions = Table(
+    "subscriptions",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("url", Text, nullable=False),
+    Column("label", Text, nullable=False),
+    Column("secret", Text, nullable=False),
+    Column("tags", JSON, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("delivered_at", Double),
+    Column("failures", Integer, nullable=False, server_default="0"),
+    Column("resume_at", Double, nullable=False, server_default="0"),
+    Column("error", Text),
+    sqlite_autoincrement=True,
+)
+
+# A row stays until it is delivered. `due_at` is null once delivery has been given up.
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("subscription_id", Id, ForeignKey("subscriptions.id", ondelete="CASCADE"), nullable=False),
+    Column("message_id", Text, nullable=False),
+    Column("payload", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("due_at", Double),
+    Column("attempts", Integer, nullable=False, server_default="0"),
+    Column("error", Text),
+    Index("outbox_due", "subscription_id", "due_at", "id"),
+    Index("outbox_created_at", "created_at"),
+    sqlite_autoincrement=True,
+)

@@ -1,0 +1,87 @@
+"""Writing snapshots and bodies, and letting old ones go."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select
+
+from gpoks.storage.database import upsert
+from gpoks.storage.records import Body, Resource
+from gpoks.storage.tables import bodies, changes, resources, snapshots
+
+KEPT_BODIES = 6
+_EXPIRY_BATCH = 1000
+
+_KEY = bindparam("key", type_=resources.c.id.type)
+_OLDEST_CHANGED_VERSION = (
+    select(changes.c.version).where(changes.c.resource_id == _KEY).order_by(changes.c.number).limit(1)
+)
+_OLDEST_NEEDED_VERSION = func.coalesce(
+    _OLDEST_CHANGED_VERSION.scalar_subquery() - 1,
+    select(resources.c.version).where(resources.c.id == _KEY).scalar_subquery(),
+)
+_DROP_CHANGES = delete(changes).where(changes.c.resource_id == _KEY, changes.c.number <= bindparam("last"))
+_DROP_SNAPSHOTS = delete(snapshots).where(
+    snapshots.c.resource_id == _KEY, snapshots.c.version < _OLDEST_NEEDED_VERSION
+)
+_DROP_BODIES = delete(bodies).where(bodies.c.resource_id == _KEY, bodies.c.version <= bindparam("last"))
+
+
+def add_snapshots(connection: Connection, new: Sequence[tuple[Resource, float, bytes]]) -> None:
+    """Store each packed text, taken at its time, as the next version of its resource."""
+    if not new:
+        return
+    connection.execute(
+        insert(snapshots),
+        [
+            {"resource_id": old.id, "version": old.version + 1, "taken_at": at, "text": text}
+            for old, at, text in new
+        ],
+    )
+    if surplus := [
+        {"key": old.id, "last": old.version + 1 - KEPT_BODIES}
+        for old, *_ in new
+        if old.version >= KEPT_BODIES
+    ]:
+        connection.execute(_DROP_BODIES, surplus)
+
+
+def put_bodies(connection: Connection, new: Sequence[tuple[int, int, Body]]) -> None:
+    """Store or replace the body of each resource id and version."""
+    if not new:
+        return
+    statement = upsert(connection, bodies)
+    connection.execute(
+        statement.on_conflict_do_update(
+            index_elements=["resource_id", "version"],
+            set_={name: statement.excluded[name] for name in Body._fields},
+        ),
+        [{"resource_id": key, "version": version, **body._asdict()} for key, version, body in new],
+    )
+
+
+def retire_baseline(connection: Connection, old: Resource) -> None:
+    """Drop the version that a new baseline replaces, keeping its text only if a change shows it."""
+    shown = exists().where(changes.c.resource_id == old.id, changes.c.version == old.version)
+    connection.execute(
+        delete(snapshots).where(snapshots.c.resource_id == old.id, snapshots.c.version == old.version, ~shown)
+    )
+    connection.execute(delete(bodies).where(bodies.c.resource_id == old.id, bodies.c.version == old.version))
+
+
+def drop_bodies(connection: Connection, old: Resource) -> None:
+    connection.execute(_DROP_BODIES, {"key": old.id, "last": old.version})
+
+
+def drop_changes(connection: Connection, last_numbers: dict[int, int]) -> None:
+    """Delete each resource's changes up to a number, and the snapshots that only they needed."""
+    if last_numbers:
+        connection.execute(_DROP_CHANGES, [{"key": key, "last": last} for key, last in last_numbers.items()])
+        connection.execute(_DROP_SNAPSHOTS, [{"key": key} for key in last_numbers])
+
+
+def expire_changes(connection: Connection, before: float) -> bool:
+    """Delete a batch of changes detected before a time; True if there may be more."""
+    query = select(changes.c.resource_id, changes.c.number).where(changes.c.detected_at < before)
+    rows = connection.execute(query.order_by(changes.c.detected_at).limit(_EXPIRY_BATCH)).all()
+    drop_changes(connection, dict(sorted((key, number) for key, number in rows)))
+    return len(rows) == _EXPIRY_BATCH

@@ -1,0 +1,1 @@
+"""Telling subscribers of changes, and of resources that break and recover."""

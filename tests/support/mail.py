@@ -1,0 +1,28 @@
+"""A real SMTP server on loopback."""
+
+from contextlib import contextmanager
+from email import message_from_bytes, policy
+
+from aiosmtpd.controller import Controller
+
+from tests.support.waiting import free_port
+
+
+@contextmanager
+def mail_server():
+    """Yields its port and the list of messages that it has received."""
+    received = []
+
+    class Handler:
+        async def handle_DATA(self, server, session, envelope):
+            received.append(message_from_bytes(envelope.content, policy=policy.default))
+            return "250 OK"
+
+    controller = Controller(
+        Handler(), "127.0.0.1", free_port(), server_hostname="localhost", ready_timeout=60
+    )
+    controller.start()
+    try:
+        yield controller.port, received
+    finally:
+        controller.stop()

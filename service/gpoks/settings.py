@@ -44,7 +44,9 @@ def _header_text(value: str) -> str:
 
 
 def _token(value: SecretStr) -> SecretStr:
-    return SecretStr(_header_text(value.get_secret_value().strip()))
+    if not (token := value.get_secret_value().strip()):
+        raise ValueError("is blank; set it to a long random text, or leave it unset")
+    return SecretStr(_header_text(token))
 
 
 def _scheme(*schemes: str) -> AfterValidator:

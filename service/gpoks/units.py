@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import UTC, datetime
 
 _SECONDS = {
     name: seconds
@@ -76,3 +77,8 @@ def format_budget(per_second: float) -> str:
         if count >= 1 and math.isclose(count, round(count)):
             return f"{round(count)}/{unit}"
     return f"{per_second:.6g}/s"
+
+
+def format_time(seconds: float) -> str:
+    """Unix seconds in RFC 3339, in UTC."""
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%SZ}"

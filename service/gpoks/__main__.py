@@ -1,0 +1,3 @@
+from gpoks.cli import main
+
+main(prog_name="gpoks")

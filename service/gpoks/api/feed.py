@@ -1,0 +1,61 @@
+"""Changes as an Atom feed."""
+
+import html
+import re
+import uuid
+from typing import Annotated
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from fastapi import APIRouter, Query, Request, Response
+
+from gpoks.api.common import GREATEST_ID, Limit, Running, Words
+from gpoks.api.security import FEED_PATH
+from gpoks.notifications.events import resource_link
+from gpoks.storage import history
+from gpoks.storage.records import Change
+from gpoks.units import format_time
+
+router = APIRouter(tags=["changes"])
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+class AtomResponse(Response):
+    media_type = "application/atom+xml"
+
+
+def _add(parent: Element, **children: str) -> None:
+    for name, text in children.items():
+        SubElement(parent, name).text = text
+
+
+def _entry(change: Change, base: str) -> Element:
+    entry = Element("entry")
+    identity = uuid.uuid5(uuid.NAMESPACE_URL, f"{change.id} {change.detected_at}")
+    _add(entry, id=identity.urn, title=change.name or change.url, updated=format_time(change.detected_at))
+    SubElement(entry, "link", href=change.url)
+    SubElement(entry, "link", rel="related", href=resource_link(base, change.resource_id) or base)
+    SubElement(entry, "content", type="html").text = f"<pre>{html.escape(change.excerpt)}</pre>"
+    return entry
+
+
+@router.get(FEED_PATH, response_class=AtomResponse)
+def get_feed(
+    service: Running,
+    request: Request,
+    resource_id: Annotated[int | None, Query(ge=0, le=GREATEST_ID)] = None,
+    tag: Words = None,
+    limit: Limit = 50,
+) -> str:
+    """The latest changes that raised an alert. A feed reader may send the token as its password."""
+    with service.database.read() as connection:
+        changes = history.list_changes(
+            connection, limit, descending=True, resource_id=resource_id, tag=tag, alerts_only=True
+        )
+    feed = Element("feed", xmlns="http://www.w3.org/2005/Atom")
+    updated = format_time(changes[0].detected_at if changes else 0)
+    _add(feed, id=str(request.url), title=f"gpoks: {tag or 'changes'}", updated=updated)
+    _add(SubElement(feed, "author"), name="gpoks")
+    SubElement(feed, "link", rel="self", href=str(request.url))
+    feed.extend([_entry(change, service.settings.public_url or str(request.base_url)) for change in changes])
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + _NOT_XML.sub("\ufffd", tostring(feed, "unicode"))

@@ -1,0 +1,93 @@
+"""Errors as RFC 9457 problem documents."""
+
+import json
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ValidationError
+from starlette.exceptions import HTTPException
+
+from gpoks import editing
+from gpoks.errors import PollError
+from gpoks.storage.database import StorageError
+
+MEDIA_TYPE = "application/problem+json"
+_NOT_AN_OBJECT = {"model_attributes_type", "dict_type", "model_type", "missing"}
+
+
+class FieldError(BaseModel):
+    field: str
+    message: str
+
+
+class Problem(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[FieldError] = []
+
+
+def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, **members: Any) -> Response:
+    document = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail}
+    return Response(json.dumps(document | members), status, headers, MEDIA_TYPE)
+
+
+def _field_error(location: Sequence[Any], kind: str, message: str) -> dict[str, str]:
+    """Names the field and never repeats its value, which may be a secret."""
+    message = message.removeprefix("Value error, ")
+    if kind == "json_invalid":
+        return {"field": "body", "message": f"is not valid JSON near character {location[-1]}"}
+    if kind == "extra_forbidden":
+        message = "is not a known field; see /openapi.json for the fields"
+    if location:
+        return {"field": ".".join(str(part)[:100] for part in location), "message": message}
+    if kind in _NOT_AN_OBJECT:
+        return {"field": "body", "message": "send a JSON object, with Content-Type: application/json"}
+    field, _, rest = message.partition(": ")
+    return {"field": field, "message": rest} if rest else {"field": "body", "message": message}
+
+
+def _invalid(errors: list[dict[str, str]]) -> Response:
+    return problem(
+        422, "; ".join(f"{item['field']}: {item['message']}" for item in errors[:20]), errors=errors[:20]
+    )
+
+
+async def _explain(request: Request, error: Exception) -> Response:
+    match error:
+        case HTTPException():
+            return problem(error.status_code, error.detail, error.headers)
+        case RequestValidationError() if any(item["loc"][0] == "path" for item in error.errors()):
+            return problem(404, "there is nothing with this id; ids are whole numbers")
+        case RequestValidationError():
+            return _invalid(
+                [_field_error(item["loc"][1:], item["type"], item["msg"]) for item in error.errors()]
+            )
+        case ValidationError():
+            return _invalid([_field_error(item["loc"], item["type"], item["msg"]) for item in error.errors()])
+        case editing.Refused():
+            return _invalid([_field_error((), "refused", str(error))])
+        case editing.Missing():
+            return problem(404, str(error))
+        case editing.Duplicate():
+            return problem(409, str(error), existing_id=error.existing)
+        case editing.Contended():
+            return problem(409, str(error))
+        case PollError():
+            return problem(422, error.message, error_kind=error.kind.value)
+        case StorageError():
+            return problem(503, str(error), {"Retry-After": "5"})
+    request.app.state.service.metrics.internal_errors.labels("api").inc()
+    return problem(500, "an unexpected error occurred; the service's log has the details")
+
+
+def install(app: FastAPI) -> None:
+    for kind in (
+        *(HTTPException, RequestValidationError, ValidationError, PollError, StorageError, Exception),
+        *(editing.Refused, editing.Missing, editing.Duplicate, editing.Contended),
+    ):
+        app.add_exception_handler(kind, _explain)

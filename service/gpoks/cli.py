@@ -1,0 +1,28 @@
+"""The `gpoks` command."""
+
+import os
+
+import click
+
+from gpoks import __version__
+from gpoks.commands.backup import backup
+from gpoks.commands.serve import serve
+from gpoks.commands.simulate_paper import paper
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__)
+def main() -> None:
+    """Watch URLs for changes, spending each poll where it is worth most."""
+    # The matrices are tiny, and idle BLAS threads spin. This must precede the import of numpy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@main.group()
+def simulate() -> None:
+    """Compare schedulers on simulated or recorded changes."""
+
+
+main.add_command(serve)
+main.add_command(backup)
+simulate.add_command(paper)

@@ -1,0 +1,173 @@
+"""Adding and editing resources, whichever way the request came."""
+
+import asyncio
+from typing import Any
+
+from gpoks.compression import pack, unpack
+from gpoks.content.extract import Extraction, extract
+from gpoks.content.filters import Filters
+from gpoks.errors import PollError
+from gpoks.fetching.urls import split_credentials
+from gpoks.polling.decide import NO_FAILURE, NO_VALIDATORS
+from gpoks.resources import NewResource, ResourceSpec, to_filters
+from gpoks.service import Service
+from gpoks.storage import history, resources, versions
+from gpoks.storage.records import Body, Resource
+
+_ATTEMPTS = 5
+_NO_BASELINE = {"fingerprint": None, "known_at": None}
+
+
+class Refused(ValueError):
+    """The message starts with the name of the field at fault."""
+
+
+class Missing(LookupError):
+    def __init__(self, key: int) -> None:
+        super().__init__(f"there is no resource {key}")
+
+
+class Duplicate(Exception):
+    def __init__(self, existing: int | None) -> None:
+        super().__init__(f"resource {existing} already watches this URL with these filters")
+        self.existing = existing
+
+
+class Contended(Exception):
+    def __init__(self) -> None:
+        super().__init__("the resource is being edited by other requests; try again")
+
+
+def admit(service: Service, spec: ResourceSpec) -> ResourceSpec:
+    """Refuse a URL that could never be fetched, and move its password among the secret headers."""
+    url, credentials = split_credentials(spec.url)
+    try:
+        service.guard.check_url(url)
+    except PollError as error:
+        raise Refused(f"url: {error}") from None
+    if url == spec.url:
+        return spec
+    others = {name: value for name, value in spec.headers.items() if name.lower() != "authorization"}
+    return spec.model_copy(
+        update={"url": url, "headers": others | credentials if credentials else spec.headers}
+    )
+
+
+def add(service: Service, spec: ResourceSpec) -> Resource:
+    spec = admit(service, spec)
+    with service.database.write() as connection:
+        created = resources.create(connection, [NewResource(spec)], service.clock.now())
+        resource = resources.get(connection, created[0]) if created else None
+        if resource is None:
+            raise Duplicate(resources.find_identities(connection, [spec.identity()]).get(spec.identity()))
+    service.loop.nudge()
+    return resource
+
+
+def find(service: Service, key: int) -> Resource:
+    with service.database.read() as connection:
+        resource = resources.get(connection, key)
+    if resource is None:
+        raise Missing(key)
+    return resource
+
+
+def latest_bodies(service: Service, key: int, limit: int | None = None) -> list[Body]:
+    with service.database.read() as connection:
+        return history.latest_bodies(connection, key, limit)
+
+
+async def read_body(service: Service, body: Body, filters: Filters, explain: bool = False) -> Extraction:
+    return await service.worker.parsers.call(
+        extract, unpack(body.body), body.content_type, filters, body.url, explain=explain
+    )
+
+
+async def edit(service: Service, key: int, changes: dict[str, Any]) -> Resource:
+    """Set some fields of a resource; None puts a field back to its default.
+
+    New filters are applied to the last body fetched, and the result is the new baseline. So the edit
+    shows at once and is no change, while a real change since that fetch is still found. Parsing cannot
+    wait inside a transaction, so the edit is repeated if the resource moved on meanwhile.
+    """
+    for attempt in range(1, _ATTEMPTS + 1):
+        seen = await asyncio.to_thread(find, service, key)
+        spec = await asyncio.to_thread(_merge, service, seen, changes)
+        baseline = None
+        if spec.url == seen.url and spec.filter_values() != seen.filters and attempt < _ATTEMPTS:
+            baseline = await _new_baseline(service, key, spec.filters())
+        if edited := await asyncio.to_thread(_store, service, seen, spec, baseline):
+            service.loop.nudge()
+            return edited
+    raise Contended
+
+
+def _merge(service: Service, old: Resource, changes: dict[str, Any]) -> ResourceSpec:
+    values = old.spec_values() | changes
+    if (
+        "headers" not in changes
+        and isinstance(values["url"], str)
+        and _origin(values["url"]) != _origin(old.url)
+    ):
+        values["headers"] = None  # Otherwise an edit could send them to a server of one's own.
+    spec = ResourceSpec.model_validate({name: value for name, value in values.items() if value is not None})
+    return spec if spec.url == old.url else admit(service, spec)
+
+
+def _origin(url: str) -> list[str]:
+    return url.strip().lower().replace("?", "/").replace("#", "/").split("/")[:3]
+
+
+async def _new_baseline(service: Service, key: int, filters: Filters) -> tuple[Body, Extraction] | None:
+    for body in await asyncio.to_thread(latest_bodies, service, key, 1):
+        try:
+            return body, await read_body(service, body, filters)
+        except PollError:
+            break  # The filters may suit a newer version of the page; the next poll will tell.
+    return None
+
+
+def _store(
+    service: Service, seen: Resource, spec: ResourceSpec, baseline: tuple[Body, Extraction] | None
+) -> Resource | None:
+    """None if the resource is no longer what the edit was worked out from."""
+    with service.database.write() as connection:
+        old = resources.get(connection, seen.id, lock=True)
+        if old is None:
+            raise Missing(seen.id)
+        if old.spec_values() != seen.spec_values() or (baseline and old.known_at and _body_moved(old, seen)):
+            return None
+        if (
+            twin := resources.find_identities(connection, [spec.identity()]).get(spec.identity(), old.id)
+        ) != old.id:
+            raise Duplicate(twin)
+        values = _consequences(old, spec)
+        if spec.url != old.url:
+            versions.drop_bodies(connection, old)
+        elif baseline:
+            body, extraction = baseline
+            versions.retire_baseline(connection, old)
+            versions.add_snapshots(connection, [(old, service.clock.now(), pack(extraction.text.encode()))])
+            versions.put_bodies(connection, [(old.id, old.version + 1, body)])
+            values |= {
+                "version": old.version + 1,
+                "fingerprint": extraction.fingerprint,
+                "known_at": old.known_at,
+            }
+        resources.replace(connection, old, spec, values)
+        return resources.get(connection, old.id)
+
+
+def _body_moved(old: Resource, seen: Resource) -> bool:
+    return (old.version, old.body_hash) != (seen.version, seen.body_hash)
+
+
+def _consequences(old: Resource, spec: ResourceSpec) -> dict[str, Any]:
+    """An edit of what is fetched voids any poll in flight, and lifts the back-off."""
+    watched = (spec.url, spec.filters()) != (old.url, to_filters(old.filters))
+    if not watched and (spec.headers, spec.ignore_robots) == (old.headers, old.ignore_robots):
+        return {}
+    values = {"turn": old.turn + 1, **NO_VALIDATORS, **NO_FAILURE}
+    if old.health != "ok":
+        values |= {"error": old.error, "error_kind": old.error_kind}
+    return values | {"recent": 0, **_NO_BASELINE} if watched else values

@@ -1,0 +1,31 @@
+"""The budget as a token bucket too shallow to hold a burst."""
+
+# A poll on demand is made at once and repaid by the scheduled ones, up to this many seconds' worth.
+GREATEST_DEBT = 5.0
+SHORTEST_TICK, LONGEST_TICK = 0.05, 0.25
+
+
+def tick_length(budget: float) -> float:
+    return min(max(1 / budget, SHORTEST_TICK), LONGEST_TICK)
+
+
+class Bucket:
+    """In any T seconds it grants at most `rate * T + depth` polls. `now` is monotonic."""
+
+    def __init__(self, rate: float, now: float, credit: float = 0.0) -> None:
+        self.rate = rate
+        self._credit = credit
+        self._filled_at = now
+
+    @property
+    def depth(self) -> float:
+        """One poll, and what three ticks earn, so that a late tick loses nothing."""
+        return 1 + 3 * tick_length(self.rate) * self.rate
+
+    def available(self, now: float) -> int:
+        self._credit = min(self._credit + (now - self._filled_at) * self.rate, self.depth)
+        self._filled_at = now
+        return max(int(self._credit + 1e-9), 0)
+
+    def spend(self, polls: int) -> None:
+        self._credit = max(self._credit - polls, -max(GREATEST_DEBT * self.rate, 1))

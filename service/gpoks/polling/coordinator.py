@@ -1,0 +1,227 @@
+"""The one process that spends the budget and writes what polls found. Blocking; runs on one thread."""
+
+import logging
+import random
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from sqlalchemy import Connection
+
+from gpoks.clock import Clock
+from gpoks.metrics import Metrics
+from gpoks.notifications.events import events_of
+from gpoks.polling.budget import LONGEST_TICK, Bucket
+from gpoks.polling.decide import decide, make_job
+from gpoks.polling.messages import Job, Outcome
+from gpoks.polling.plan import Plan, current_aim, drop_outdated_aim
+from gpoks.settings import Settings
+from gpoks.storage import history, outbox, resources, schedule, verdicts
+from gpoks.storage.database import StorageError
+from gpoks.storage.leadership import Term
+from gpoks.storage.records import Resource, Verdict
+
+log = logging.getLogger(__name__)
+
+MOST_IN_FLIGHT = 2000
+_EDITS_PER_TICK = 2000
+
+
+@dataclass(slots=True)
+class Flight:
+    turn: int
+    host: str
+    requests: Sequence[int]  # the poll requests that its outcome answers
+
+
+class Coordinator:
+    """Other threads may read `plan` while they hold `lock`, which is never held across I/O."""
+
+    def __init__(
+        self, term: Term, settings: Settings, metrics: Metrics, clock: Clock, seed: int | None = None
+    ) -> None:
+        self.term, self._settings, self._metrics, self._clock = term, settings, metrics, clock
+        self.lock = threading.Lock()
+        self._random = random.Random(seed)
+        with term.write() as connection:
+            drop_outdated_aim(connection, settings)
+            schedule.forget_edits(connection)
+        self.plan = Plan(term.database, settings, clock.now(), term.previous_heartbeat, seed)
+        budget = self.plan.aim.budget
+        earned = min(max(clock.now() - term.previous_heartbeat, 0) * budget, 1)
+        self._bucket = Bucket(budget, clock.monotonic(), earned)
+        self.flights: dict[int, Flight] = {}
+        self._requests: dict[int, list[int]] = {}
+        self._observed: dict[tuple[int, int], float] = {}
+        self._inbox_read_at = -float("inf")
+
+    def tick(self, outcomes: list[Outcome], nudged: bool = False, dispatch: bool = True) -> list[Job]:
+        """Store `outcomes`, emptying the list, and choose the next polls.
+
+        While the database refuses them this raises, so nothing is polled that could not be stored.
+        """
+        self._store_all(outcomes)
+        if nudged or self._clock.monotonic() - self._inbox_read_at >= 0.9 * LONGEST_TICK:
+            self._read_inbox()
+        return self._choose() if dispatch else []
+
+    def _choose(self) -> list[Job]:
+        now, allocator = self._clock.now(), self.plan.allocator
+        allowed = self._bucket.available(self._clock.monotonic())
+        with self.lock:
+            requested = [key for key in self._requests if key not in self.flights and key in allocator]
+            for key in requested:
+                allocator.take(key, now)
+            count = min(allowed - len(requested), MOST_IN_FLIGHT - len(self.flights))
+            keys = requested + (allocator.next(now, count) if count > 0 else [])
+        if not keys:
+            return []
+        try:
+            with self.term.database.read() as connection:
+                rows = resources.get_many(connection, keys)
+            jobs = [self._launch(rows[key], now) for key in keys if key in rows]
+        finally:
+            with self.lock:
+                for key in keys:
+                    if key not in self.flights:
+                        allocator.release(key)
+        self._bucket.spend(len(jobs))
+        return jobs
+
+    def _launch(self, resource: Resource, now: float) -> Job:
+        requests = self._requests.pop(resource.id, ())
+        job = make_job(resource, now, manual=bool(requests))
+        self.flights[resource.id] = Flight(resource.turn, resource.host, requests)
+        return job
+
+    def _read_inbox(self) -> None:
+        with self.term.database.read() as connection:
+            requests = schedule.open_requests(connection)
+            edits = schedule.pending_edits(connection, _EDITS_PER_TICK)
+            # A resource that someone waits for need not wait behind a large import.
+            ids = set(edits.values()) | {key for key in requests if key not in self.plan.allocator}
+            rows = schedule.some(connection, ids) if ids else []
+            aim = current_aim(connection, self._settings)
+        with self.lock:
+            self.plan.refresh(ids, rows, self._clock.now())
+            if aim != self.plan.aim:
+                self.plan.aim_at(aim)
+                self._bucket.rate = aim.budget
+        self._requests = {key: waiting for key, waiting in requests.items() if key not in self.flights}
+        if edits:
+            with self.term.write() as connection:
+                schedule.forget_edits(connection, edits)
+        if len(edits) < _EDITS_PER_TICK:
+            self._inbox_read_at = self._clock.monotonic()
+
+    def _store_all(self, outcomes: list[Outcome]) -> None:
+        size = 500
+        while outcomes:
+            batch = outcomes[:size]
+            try:
+                self._store(batch)
+            except StorageError:
+                raise
+            except Exception:
+                self._metrics.internal_errors.labels("store").inc()
+                log.exception("polls could not be stored", extra={"count": len(batch)})
+                if size > 1:
+                    size = 1  # Find the one at fault, and postpone it alone.
+                    continue
+                self._land(batch[0])
+                with self.lock:
+                    self.plan.allocator.fail(batch[0].resource_id, self._clock.now())
+            del outcomes[: len(batch)]
+
+    def _store(self, outcomes: Sequence[Outcome]) -> None:
+        hosts = self.plan.hosts
+        with self.term.write() as connection:
+            rows = resources.get_many(connection, {outcome.resource_id for outcome in outcomes}, lock=True)
+            current = {
+                outcome.resource_id: outcome
+                for outcome in outcomes
+                if not outcome.expired and (row := rows.get(outcome.resource_id)) and row.turn == outcome.turn
+            }
+            decided = [self._decide(connection, rows[key], outcome) for key, outcome in current.items()]
+            with self.lock:
+                self._learn(decided, current)
+            verdicts.write(connection, decided, self._settings.keep_changes, self._settings.keep_polls)
+            outbox.enqueue(connection, events_of(decided, self._settings.public_url), self._clock.now())
+            schedule.put_host_limits(connection, hosts.unsaved)
+            for verdict in decided:
+                self._answer(connection, verdict)
+        hosts.unsaved.clear()
+        with self.lock:
+            for outcome in outcomes:
+                if self._land(outcome) and outcome.resource_id not in current:
+                    self.plan.allocator.release(outcome.resource_id)
+        for verdict in decided:
+            self._metrics.count_poll(
+                verdict, self._observed.get((verdict.resource.id, verdict.resource.turn), 0.0)
+            )
+            _log(verdict)
+        self._observed.clear()
+
+    def _decide(self, connection: Connection, resource: Resource, outcome: Outcome) -> Verdict:
+        baseline = partial(_baseline_text, connection, resource)
+        return decide(resource, outcome, self._settings, self._random.random(), baseline)
+
+    def _learn(self, decided: Sequence[Verdict], outcomes: dict[int, Outcome]) -> None:
+        """Settle each poll with the allocator, once even if its transaction has to be repeated."""
+        allocator = self.plan.allocator
+        for verdict in decided:
+            key, poll = verdict.resource.id, verdict.poll
+            if (key, verdict.resource.turn) in self._observed or key not in allocator:
+                continue
+            predicted = 0.0
+            if poll.outcome == "error":
+                allocator.fail(key, poll.polled_at, verdict.values["retry_at"])
+            elif poll.outcome == "baseline":
+                allocator.baseline(key, poll.polled_at)
+            else:
+                predicted = allocator.observe(key, poll.polled_at, poll.outcome == "changed")
+            self._observed[key, verdict.resource.turn] = predicted
+            self.plan.hosts.learn(verdict.resource.host, outcomes[key], self._random.random())
+        for verdict in decided:
+            if verdict.poll.outcome != "error" and verdict.resource.id in allocator:
+                verdict.values["posterior"] = allocator.state(verdict.resource.id)
+
+    def _answer(self, connection: Connection, verdict: Verdict) -> None:
+        if (flight := self.flights.get(verdict.resource.id)) and flight.requests:
+            result = {
+                "outcome": verdict.poll.outcome,
+                "error": verdict.poll.error,
+                "error_kind": verdict.values.get("error_kind"),
+                "status": verdict.poll.status,
+                "change_id": verdict.change_id,
+            }
+            schedule.answer_requests(connection, flight.requests, result)
+
+    def _land(self, outcome: Outcome) -> bool:
+        """End the flight that an outcome belongs to; False if that one has already ended."""
+        flight = self.flights.get(outcome.resource_id)
+        if flight is None or flight.turn != outcome.turn:
+            return False
+        del self.flights[outcome.resource_id]
+        return True
+
+
+def _baseline_text(connection: Connection, resource: Resource) -> str:
+    snapshot = history.get_snapshot(connection, resource.id, resource.version)
+    return snapshot.text if snapshot else ""
+
+
+def _log(verdict: Verdict) -> None:
+    level = logging.WARNING if verdict.notice == "broken" else logging.INFO
+    if not verdict.notice and verdict.poll.outcome in ("baseline", "unchanged"):
+        level = logging.DEBUG
+    if log.isEnabledFor(level):
+        # The host and not the URL, whose query may hold a key.
+        fields = {
+            "resource_id": verdict.resource.id,
+            "host": verdict.resource.host,
+            "error": verdict.poll.error,
+        }
+        message = f"resource {verdict.notice}" if verdict.notice else "polled"
+        log.log(level, message, extra={"outcome": verdict.poll.outcome, **fields})

@@ -88,6 +88,8 @@ def _results(watches: list[Watch], shared: Shared) -> Results:
             1, "the global notification_urls were left out; add them as subscriptions", imported=True
         )
     if shared.proxy:
-        yield Problem(1, "the global proxy was left out; set the proxy for the whole service", imported=True)
+        yield Problem(
+            1, "the global proxy was left out; set GPOKS_PROXY for the whole service", imported=True
+        )
     for row, watch in enumerate(watches, 1):
         yield from read_watch(row, watch, shared)

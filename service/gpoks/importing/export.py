@@ -1,4 +1,4 @@
-"""Resources as JSON or CSV, streamed. `read` takes both back."""
+"""Resources as JSON or CSV, streamed a resource at a time. `read` takes both back."""
 
 import csv
 import io
@@ -13,21 +13,17 @@ from gpoks.resources import FILTER_FIELDS, ResourceSpec
 
 _DEFAULTS = {name: field.default for name, field in ResourceSpec.model_fields.items()}
 _FIELDS = sorted((name for name in _DEFAULTS if name != "headers"), key=lambda name: name in FILTER_FIELDS)
-_CHUNK = 65_536
 
 
 def to_json(specs: Iterable[dict[str, Any]], secrets: bool = False) -> Iterator[str]:
     """One resource a line, without the fields that have their default."""
-    out = io.StringIO()
-    out.write(f'{{"format": "{FORMAT}", "version": {VERSION}, "resources": [')
+    yield f'{{"format": "{FORMAT}", "version": {VERSION}, "resources": ['
     for count, spec in enumerate(specs if secrets else map(_without_credentials, specs)):
         item = {name: spec[name] for name in _FIELDS if spec[name] != _DEFAULTS[name]}
         if headers := spec["headers"]:
             item.update({"headers": headers} if secrets else {"header_names": list(headers)})
-        out.write((",\n" if count else "\n") + json.dumps(item, ensure_ascii=False))
-        if out.tell() > _CHUNK:
-            yield _drain(out)
-    yield _drain(out) + "\n]}\n"
+        yield (",\n" if count else "\n") + json.dumps(item, ensure_ascii=False)
+    yield "\n]}\n"
 
 
 def to_csv(specs: Iterable[dict[str, Any]]) -> Iterator[str]:
@@ -35,12 +31,11 @@ def to_csv(specs: Iterable[dict[str, Any]]) -> Iterator[str]:
     out.write("\ufeff")  # without it Excel does not read UTF-8
     writer = csv.writer(out)
     writer.writerow([*_FIELDS, "header_names"])
+    yield _drain(out)
     for spec in map(_without_credentials, specs):
         row = [_cell(name, spec[name]) for name in _FIELDS]
         writer.writerow([*row, _cell("header_names", list(spec["headers"]))])
-        if out.tell() > _CHUNK:
-            yield _drain(out)
-    yield _drain(out)
+        yield _drain(out)
 
 
 def _without_credentials(spec: dict[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from gpoks.importing.draft import Draft, quoted, refusal
 
 _TOKEN = re.compile(r"\\u[0-9a-fA-F]{4}|\\.|\[\^?\]?|\{,\d+\}|.", re.DOTALL)
 _WORD = r"\pL\pN_"  # \w is ASCII only in RE2
-_OUTSIDE_CLASS = {r"\w": f"[{_WORD}]", r"\W": f"[^{_WORD}]", r"\Z": r"\z"}
+# The other tools search each line by itself, so the ends of the text are those of a line.
+_OUTSIDE_CLASS = {r"\w": f"[{_WORD}]", r"\W": f"[^{_WORD}]", r"\Z": "$", r"\A": "^"}
 
 
 def literal(text: str) -> str:

@@ -90,7 +90,7 @@ def _jsonpath(segments: list[str]) -> Selector:
 
 
 def from_jsonpath(path: str) -> Selector:
-    """jsonpath-ng also takes a path without its $, and names with hyphens."""
+    """jsonpath-ng also takes a path without its $, and quoted names after a dot."""
     path = path if path.startswith("$") else "$" + path if path.startswith(("[", ".")) else "$." + path
     if refusal("jsonpath", path) and (segments := _segments(path[1:])):
         return _jsonpath(segments).checked()

@@ -17,9 +17,9 @@ _CARRIED |= {"filter", "method", "data"}
 _ALWAYS = {"ignore_connection_errors", "ignore_http_error_codes", "ignore_timeout_errors"}
 _ALWAYS |= {"ignore_too_many_redirects", "ignore_incomplete_reads"}
 _ADVICE = {
-    "ssl_no_verify": "certificates are always verified, so add this site's to the CA bundle",
-    "http_proxy": "set the proxy for the whole service",
-    "https_proxy": "set the proxy for the whole service",
+    "ssl_no_verify": "certificates are always verified, so add this site's to GPOKS_CA_BUNDLE",
+    "http_proxy": "set GPOKS_PROXY for the whole service",
+    "https_proxy": "set GPOKS_PROXY for the whole service",
     "timeout": "set GPOKS_TIMEOUT for the whole service",
     "diff_tool": "commands are never run",
 }

@@ -31,7 +31,7 @@ _BOOKKEEPING = re.compile(
 _ADVICE = {
     "notification_urls": "add them as subscriptions",
     "notification_muted": "subscribe by tag to keep this resource quiet",
-    "proxy": "set the proxy for the whole service",
+    "proxy": "set GPOKS_PROXY for the whole service",
     "webdriver_js_execute_code": "scripts are never run",
 }
 
@@ -79,8 +79,8 @@ def read_watch(row: int, watch: Watch, shared: Shared) -> Results:
         "jsonpath",
         "exclude",
         "ignore",
-        "appears",
-        "disappears",
+        "ignore_order",
+        "links",
     }:
         draft.note(
             "source: was left out, since filters work on the page's text; set raw to compare its bytes"
@@ -143,7 +143,8 @@ def _filters(draft: Draft, layers: list[dict[str, Any]], application: dict[str, 
         except Untranslatable as error:
             listed = ", ".join(map(quoted, included[:5]))
             draft.note(f"include_filters {listed} left out, so the whole page is watched: {error}")
-    for rule in rules("subtractive_selectors"):
+    markup = "jsonpath" not in draft.values  # JSON has no elements or links for global settings to act on
+    for rule in rules("subtractive_selectors") if markup or layers[0].get("subtractive_selectors") else ():
         if rule.startswith("/") or _XPATH.match(rule):
             exclude_xpath(draft, "subtractive_selectors", _XPATH.sub("", rule, count=1))
         else:
@@ -161,7 +162,7 @@ def _filters(draft: Draft, layers: list[dict[str, Any]], application: dict[str, 
             draft.add(field, (text for text, _ in texts))
     if layers[0].get("sort_text_alphabetically"):
         draft.values["ignore_order"] = True
-    if application.get("render_anchor_tag_content"):
+    if markup and application.get("render_anchor_tag_content"):
         draft.values["links"] = True
 
 

@@ -107,7 +107,7 @@ def main() -> int:
     missed = False
     for title, score, label, least, most in rows:
         reported, total = score[label, "reported"], score[label]
-        low, high = round(least * total), round(most * total)
+        low, high = round(least * total), int(most * total + 1e-9)
         met = low <= reported <= high
         missed |= not met
         target = "" if label == "markup" else f"target {'all' if least else f'at most {high}'}"

@@ -118,7 +118,7 @@ def _anchors(old: Sequence[str], new: Sequence[str]) -> list[tuple[int, int]]:
         length = bisect_left(ends, j)
         ends[length : length + 1] = [j]
         lengths.append(length)
-    chain = []
+    chain: list[tuple[int, int]] = []
     for pair, length in zip(reversed(pairs), reversed(lengths), strict=True):
         if length == len(ends) - len(chain) - 1:
             chain.append(pair)

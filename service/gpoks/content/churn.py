@@ -1,11 +1,12 @@
-"""Rules for lines that keep changing. Each takes the lines of successive versions, oldest first."""
+"""Rules for whole lines that come, go or move. Each takes the lines of successive versions, oldest first."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
-from gpoks.content.noise import PRICE, TIMESTAMP
+from gpoks.content.noise import PRICE, RANKING
 from gpoks.content.offers import Suggestion, offer
 
 History = list[list[str]]
@@ -19,58 +20,42 @@ _STATUS = re.compile(
     r"agotado)\b|在庫|売り?切|受付|休業|障害|缺货|售罄|故障",
     re.I,
 )
-_DEADLINE = re.compile(
+DEADLINE = re.compile(
     r"\b(deadline|due|until|expir\w*|ends?|clos\w+|starts?|opens?|next|eta|arriv\w*|depart\w*|deliver\w*|"
     r"effective|scheduled?|left|remaining|frist|bis|jusqu|hasta)\b|締切|期限|截止",
     re.I,
 )
 _QUANTITY = re.compile(r"(?<![\w.])\d+(?!\w|\.\d)|\d\s?%")
-_MEANINGFUL_ID = re.compile(
-    r"commit|sha\d*\b|md5|hash|checksum|digest|fingerprint|order|track|parcel|ship|invoice|booking|ticket|"
-    r"case|version|release|build|revision|\brev\b|deploy|latest|head\b|tag\b|serial|sku|isbn|code|coupon|"
-    r"voucher|key|password|address|block|transaction|product|model|winn|number|\bno\b",
-    re.I,
-)
-_THROWAWAY_ID = re.compile(
-    r"token|nonce|session|csrf|visitor|request|trace|cache|\bref|serve[dr]|node|host|\bpod\b|instance|debug|"
-    r"render|page ?(view )?id",
-    re.I,
-)
-_READING_TIME = re.compile(
-    r"updated|checked|refresh|fetched|retrieved|generated|synced|as of|\bnow\b|timestamp|"
-    r"(current|local|server) time|^\W*time\W*$|aktualisiert|\bstand\b|mis à jour|actualizado|更新",
-    re.I,
-)
 _PLACEHOLDER = re.compile(
     r"(loading|please wait)\W*|no (entries|posts|tweets|news|feed items) (found|to (show|display))\W*"
     r"|(the )?(feed|widget) (could not be loaded|failed to load)\W*",
     re.I,
 )
-_BARE_LINK = re.compile(r"(\w+ ){1,2}\(?(this link )?opens in (a )?new (window|tab)\)?\W*", re.I)
+_BARE_LINK = re.compile(r"(\w+(?: \w+)??) \(?(this link )?opens in (a )?new (window|tab)\)?\W*", re.I)
 _BARE_DATE = re.compile(r"(\d\d?)\.? \w+\.?,? \d{4}|\w+\.? (\d\d?),? \d{4}|\d{4}[-/.]\d\d[-/.](\d\d)")
 
-_AGE = (
-    r"(?i:\b(?:\d+|an?|a few) ?(?:second|sec|minute|min|hour|hr|day|week|month|[smhd])s? ago\b|\bjust now\b)"
-)
-_TIME = rf"(?i:{TIMESTAMP}|\b1\d{{9}}(?:\d{{3}})?\b)"
-_TOKEN = r"[A-Za-z0-9][A-Za-z0-9_+/=-]{5,}"
-_RANDOM = re.compile(rf"(?<![\w+/=-])(?=[\w+/=-]*\d)(?=[\w+/=-]*[A-Za-z]){_TOKEN}")
+
+class Periphery(NamedTuple):
+    """Lines found only in a page's header, footer and sidebars."""
+
+    lines: set[str]
+    controls: set[str]  # those that are a link or a button
 
 
 def matters(line: str) -> bool:
     """Whether a line may state a price, a count, a deadline or a status."""
-    return any(pattern.search(line) for pattern in (PRICE, _QUANTITY, _DEADLINE, _STATUS))
+    return any(pattern.search(line) for pattern in (PRICE, _QUANTITY, DEADLINE, _STATUS))
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     return re.sub(r"[\\.^$*+?()\[\]{}|]", r"\\\g<0>", text)
 
 
 def _exactly(lines: list[str]) -> str:
-    return f"^(?:{'|'.join(map(_literal, sorted(lines)))})$"
+    return f"^(?:{'|'.join(map(literal, sorted(lines)))})$"
 
 
-def flickering(history: History) -> list[list[str]]:
+def _flickering(history: History) -> list[list[str]]:
     """Groups of lines that came and went, or went and came back, together."""
     present = [set(lines) for lines in history]
     groups = defaultdict(list)
@@ -81,39 +66,39 @@ def flickering(history: History) -> list[list[str]]:
     return list(groups.values())
 
 
-def flicker_rules(history: History, peripheral: set[str]) -> Iterator[Suggestion]:
+def flicker_rules(history: History, periphery: Periphery) -> Iterator[Suggestion]:
     """Rules that name exact lines, so any new wording in their place is still a change."""
-    groups = flickering(history)
-    for group in groups:
-        # A lone line that comes and goes is what a status looks like, in whatever language.
-        if len(group) > 1 and peripheral.issuperset(group) and not any(map(matters, group)):
+    for group in _flickering(history):
+        # A status, in whatever language, is a lone line or plain words; a promotion has something to click.
+        promotes = len(group) > 1 and not periphery.controls.isdisjoint(group)
+        if promotes and periphery.lines.issuperset(group) and not any(map(matters, group)):
             reason = "This block outside the main content comes and goes."
             yield offer(reason, "ignore", _exactly(group), group)
 
-    # Two alternatives take turns, so each one's lines are those that the other's versions lack.
-    changing = set().union(*history) - set(history[0]).intersection(*history)
-    lines = [line for group in groups for line in group]
-    if any(map(_PLACEHOLDER.fullmatch, lines)):
-        empty = [
-            line
-            for line in sorted(changing)
-            if _PLACEHOLDER.fullmatch(line)
-            or (_BARE_LINK.fullmatch(line) and not _STATUS.search(line.partition("pens in")[0]))
-        ]
-        yield offer(
-            "An embedded feed keeps switching between empty states.", "ignore", _exactly(empty), empty
-        )
+    for old, new in pairwise(history):
+        changed = sorted(set(old) ^ set(new))
+        if any(map(_PLACEHOLDER.fullmatch, changed)) and all(map(_says_nothing, changed)):
+            reason = "Only the placeholder of an empty or loading widget changed."
+            yield offer(reason, "ignore", _exactly(changed), changed)
+
     if dates := _shifted_dates(history):
-        reason = "These dates all move by one day and back, as they do between servers in two time zones."
+        reason = "These dates all move by one day, as they do between servers in two time zones."
         yield offer(reason, "ignore", _exactly(dates), dates)
+
+
+def _says_nothing(line: str) -> bool:
+    link = _BARE_LINK.fullmatch(line)
+    return bool(_PLACEHOLDER.fullmatch(line) or (link and not matters(link[1])))
 
 
 def _shifted_dates(history: History) -> list[str]:
     dates = [[line for line in lines if _BARE_DATE.fullmatch(line)] for lines in history]
-    for first, second, third in zip(dates, dates[1:], dates[2:], strict=False):
-        if first == third and len(first) == len(second):
-            pairs = [(old, new) for old, new in zip(first, second, strict=True) if old != new]
-            if len(set(pairs)) >= 3 and all(_a_day_apart(*pair) for pair in pairs):
+    for index, (first, second) in enumerate(pairwise(dates)):
+        pairs = [(old, new) for old, new in zip(first, second, strict=False) if old != new]
+        if len(first) == len(second) and len(set(pairs)) >= 3 and all(_a_day_apart(*pair) for pair in pairs):
+            # A schedule may be put off by a day, but it does not move back, and years of history never move.
+            years = {year for old, _ in pairs for year in re.findall(r"\d{4}", old)}
+            if first in dates[index + 2 :] or len(years) >= 3:
                 return list(dict.fromkeys(line for pair in pairs for line in pair))
     return []
 
@@ -124,57 +109,9 @@ def _a_day_apart(*dates: str) -> bool:
     return late - early == 1 or (early == 1 and late >= 28)
 
 
-def value_rules(history: History) -> Iterator[Suggestion]:
-    """Rules for a clock, an age or a token that changes while the words around it stay."""
-    for before, after, examples in _slots(history, re.compile(_TIME)):
-        label = f"{before} {after}"
-        # A time of update that moves with the content is information; one that moves alone is not.
-        alone = sum(
-            len(set(old) ^ set(new)) > 0 and all(map(_is_volatile, set(old) ^ set(new)))
-            for old, new in pairwise(history)
-        )
-        if alone >= 2 and _READING_TIME.search(label) and not _DEADLINE.search(label):
-            reason = "This time keeps changing while the rest of the page stays the same."
-            yield offer(reason, "ignore", _around(before, _TIME, after), examples)
-
-    for before, after, examples in _slots(history, _RANDOM):
-        label = f"{before} {after}"
-        every_time = len(examples) == len(history) and not any(map(re.compile(_TIME).search, examples))
-        if every_time and _THROWAWAY_ID.search(label) and not _MEANINGFUL_ID.search(label):
-            reason = "This looks like a random token, and it is different every time."
-            yield offer(reason, "ignore", _around(before, _TOKEN, after), examples)
-
-    age = re.compile(_AGE)
-    aged = [
-        sorted(line for line in set(old) ^ set(new) if age.search(line))
-        for old, new in pairwise(history)
-        if old != new and [age.sub("", line) for line in old] == [age.sub("", line) for line in new]
-    ]
-    if len(aged) >= 2:
-        yield offer("Ages such as “5 minutes ago” change by themselves.", "ignore", _AGE, aged[-1])
-
-
-def _is_volatile(line: str) -> bool:
-    return len(line) < 300 and bool(re.search(_TIME, line) or re.search(_AGE, line) or _RANDOM.search(line))
-
-
-def _slots(history: History, value: re.Pattern[str]) -> Iterator[tuple[str, str, list[str]]]:
-    """The words before and after a value that took three forms or more, once in each version."""
-    steady = set(history[0]).intersection(*history)
-    seen: defaultdict[tuple[str, str], list[tuple[int, str, str]]] = defaultdict(list)
-    for index, lines in enumerate(history):
-        for line in lines:
-            if line not in steady and len(line) < 300:
-                for match in value.finditer(line):
-                    # Only the nearest words count, since the line may hold other changing values.
-                    before = re.split(r"\S*\d\S*", line[: match.start()])[-1]
-                    after = re.split(r"\S*\d", line[match.end() :])[0]
-                    seen[before, after].append((index, match[0], line))
-    for (before, after), found in seen.items():
-        forms = {form: line for _, form, line in found}
-        if len(forms) >= 3 and len({index for index, _, _ in found}) == len(found):
-            yield before, after, list(forms.values())
-
-
-def _around(before: str, value: str, after: str) -> str:
-    return _literal(before) + value + _literal(after)
+def order_rules(history: History) -> Iterator[Suggestion]:
+    """For formats with no elements to name. In a ranking or a series of numbers, the order is the news."""
+    moved = [new for old, new in zip(history[-2], history[-1], strict=False) if old != new]
+    headings = [history[-1][0], *(line for line in history[-1] if line.endswith(("[", ":")))]
+    if any(re.search(r"[^\W\d]", line) for line in moved) and not any(map(RANKING.search, headings)):
+        yield offer("The same items keep coming in another order.", "ignore_order", True, moved)

@@ -10,6 +10,7 @@ from gpoks.content.nesting import check_depth
 from gpoks.content.text import BREAK, blocks
 
 _BLANK = LexborHTMLParser("")
+_MOST_SHADOW_LEVELS = 16
 _BREAK = BREAK.encode()
 _TRACKING = re.compile(r"(?<=[?&])(?:utm_\w+|fbclid|gclid|msclkid|_ga|_gl)=[^&#]*&?")
 
@@ -26,13 +27,21 @@ _BLOCKS = _tag_ids(
 _CELLS = _tag_ids("td th")
 _PREFORMATTED = _tag_ids("pre textarea xmp listing plaintext")
 _INPUT = _tag_ids("input")
-UNSHOWN = _tag_ids("script style title desc noscript iframe noembed noframes audio video datalist rp")
-_SPECIAL = _BLOCKS | _CELLS | _PREFORMATTED | _INPUT | UNSHOWN
+_LINK = _tag_ids("a")
+_UNSHOWN = _tag_ids("script style title desc noscript iframe noembed noframes audio video datalist rp")
+_SPECIAL = _BLOCKS | _CELLS | _PREFORMATTED | _INPUT | _LINK | _UNSHOWN
 
 
 def parse(markup: bytes, *, scripting: bool = True) -> LexborHTMLParser:
     check_depth(markup)
-    return LexborHTMLParser(markup, options=LexborDocumentOptions.WO_EVENTS, scripting=scripting)
+    page = LexborHTMLParser(markup, options=LexborDocumentOptions.WO_EVENTS, scripting=scripting)
+    # A browser shows a declarative shadow root, unlike other templates. Each round opens one level.
+    for _ in range(_MOST_SHADOW_LEVELS if b"shadowrootmode" in markup else 0):
+        for template in page.css("template[shadowrootmode]"):
+            holder = page.create_node("span")
+            holder.inner_html = (template.html or "").partition(">")[2].removesuffix("</template>")
+            template.replace_with(holder, move=True)
+    return page
 
 
 def check_css(selector: str) -> None:
@@ -72,6 +81,11 @@ def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset()) -> None
         if tag in _BLOCKS:
             node.insert_before(_BREAK)
             node.insert_after(_BREAK)
+        elif tag in _LINK:
+            # Style sheets set the links of a menu apart, with or without space in the source.
+            before = node.prev
+            if before is not None and before.tag_id == tag and _href(before) != _href(node):
+                node.insert_before(b" ")
         elif tag in _CELLS:
             row = node.parent
             if row is not None and row.mem_id in rows:
@@ -87,6 +101,10 @@ def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset()) -> None
             node.decompose(recursive=False)
     for node in reversed(preformatted):
         set_text(node, BREAK + node.text().replace("\n", BREAK) + BREAK)
+
+
+def _href(link: LexborNode) -> str:
+    return link.attrs.sget("href")
 
 
 def set_text(node: LexborNode, text: str) -> None:
@@ -105,7 +123,7 @@ def sort_children(node: LexborNode) -> bool:
 
 def show_links(root: LexborNode, base: str, *, drop_tracking: bool) -> None:
     for link in distinct(root.css("a[href], area[href]")):
-        target = link.attrs.sget("href").strip()
+        target = _href(link).strip()
         if target and not target.lower().startswith(("#", "javascript:")):
             target = resolve(base, target)
             link.insert_child(f" <{without_tracking(target) if drop_tracking else target}>")
@@ -123,8 +141,15 @@ def resolve(base: str, target: str) -> str:
         return target
 
 
-def readable(node: LexborNode) -> str:
-    """An element's text on one line, leaving the tree as it is."""
-    copy = node.clone()
-    copy.strip_tags(["script", "style", "noscript", "iframe"])
-    return " ".join(copy.text(separator=" ").split())
+def readable(node: LexborNode, enough: int) -> str:
+    """An element's text on one line, leaving the tree as it is. Reading stops past `enough` characters."""
+    pieces, length = [], -1
+    for inner in node.traverse(include_text=True):
+        parent = inner.parent
+        if inner.is_text_node and parent is not None and parent.tag_id not in _UNSHOWN:
+            if piece := " ".join((inner.text_content or "").split()):
+                pieces.append(piece)
+                length += len(piece) + 1
+            if length > enough:
+                break
+    return " ".join(pieces)

@@ -108,7 +108,9 @@ def _is_utf8(body: bytes) -> bool:
 def _declared(body: bytes) -> str | None:
     if not body[:1024].lstrip().startswith(b"<"):
         return None
-    match = _XML.match(body) or next((meta for meta in _META.finditer(body, 0, _SAMPLE) if meta[1]), None)
+    match = _XML.match(body)
+    if match is None and b"charset" in body[:_SAMPLE].lower():
+        match = next((meta for meta in _META.finditer(body, 0, _SAMPLE) if meta[1]), None)
     codec = codec_for(match[1].decode()) if match else None
     # A declaration that could be read as ASCII is not in UTF-16, whatever it says.
     return "utf-8" if codec and codec.startswith(("utf-16", "utf-32")) else codec

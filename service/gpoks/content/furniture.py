@@ -1,20 +1,25 @@
 """Elements that are not the page's content: hidden ones, consent banners, ad slots and carousels."""
 
 import re
+from collections.abc import Iterator
 
 from selectolax.lexbor import LexborNode
 
 from gpoks.content.dom import ancestors, distinct, readable
-from gpoks.content.noise import PRICE
+from gpoks.content.noise import PRICE, RANKING
+
+_LONGEST_BANNER = 3000  # characters
+_LONGEST_AD = 400
+_MOST_CANDIDATES = 1000
 
 # A selector cheaply finds the few candidates, and the tests below decide.
 _MAYBE_HIDDEN = "[hidden], [style*=none i], [style*=hidden i], dialog"
 _MAYBE_NOISE = (
-    "[role$=dialog], dialog, [aria-label*=ookie], [data-ad-slot], "
-    "[id*=cookie i], [id*=consent i], [id*=gdpr i], [id*=cmp], [id^=didomi], [id^=usercentrics], "
-    "[id^=ad], [id*=-ad], [class*=cookie i], [class*=consent i], [class*=gdpr i], "
-    "[class^=ad], [class*=' ad'], [class*=-ad], "
-    "[class*=carousel i], [class*=slide i], [class*=swiper], [class*=-track], [class*=__list]"
+    "dialog, [role$=dialog], [data-ad-slot], [aria-label]:is([aria-label*=ookie], [aria-label^=advert i]), "
+    "[id]:is([id*=cookie i], [id*=consent i], [id*=gdpr i], [id*=cmp], [id^=didomi], [id^=usercentrics], "
+    "[id^=ad], [id*=-ad]), "
+    "[class]:is([class*=cookie i], [class*=consent i], [class*=gdpr i], [class^=ad], [class*=' ad'], "
+    "[class*=-ad], [class*=carousel i], [class*=slide i], [class*=swiper], [class*=slick], [class*=splide])"
 )
 
 _DISPLAY = re.compile(r"(?:^|;)\s*(display|visibility)\s*:\s*([\w-]+)", re.I)
@@ -25,11 +30,11 @@ _CONSENT_TOOLS = re.compile(
 _CONSENT_NAME = re.compile("cookie|consent|gdpr")
 _BANNER_NAME = re.compile(r"(cookies?|consent|gdpr)[\W_]*(banner|bar\b|popup|modal|dialog|overlay|consent)")
 _NOTICE_NAME = re.compile(r"cookies?[\W_]*(notice|notification|message|warning|alert)")
-_COOKIES = re.compile("cookie|kakor|eväste|ciasteczk|çerez|куки|クッキー|쿠키", re.I)
+_COOKIES = re.compile("cookie|value your privacy|kakor|eväste|ciasteczk|çerez|куки|クッキー|쿠키", re.I)
 _CONSENT_WORDS = re.compile(r"\b(we|this (web)?site) uses?\b|consent|privacy|accept", re.I)
 _ANSWER = re.compile(
-    r"\b(accept|agree|allow|reject|decline|got it|ok(ay)?\b|i understand|akzeptier|zustimm|ablehn|"
-    r"refuser|acept|rechaz|accett|aceit|akkoord|godkänn|akceptuj|принять)|同意|接受|동의",
+    r"\b(accept(?!able)|agree\b|allow\b|reject|decline|got it|ok(ay)?\b|i understand|akzeptier|zustimm|"
+    r"ablehn|refuser|acept|rechaz|accett|aceit|akkoord|godkänn|akceptuj|принять)|同意|接受|동의",
     re.I,
 )
 _AD_SLOT = re.compile(
@@ -39,7 +44,6 @@ _AD_SLOT = re.compile(
 _MAYBE_AD = re.compile(r"(?<!\S)(ads?|advert|advertisement)([-_](container|wrapper|box))?(?!\S)")
 _AD_LABEL = re.compile(r"(advertisement|sponsored)\b", re.I)
 _CAROUSEL = re.compile("carousel|slider|slideshow|slides\\b|swiper-wrapper|slick-track|splide__list")
-_RANKING = re.compile(r"rank|leader|chart|best|top-?\d|standing|step|queue|result", re.I)
 
 
 def names(node: LexborNode) -> str:
@@ -68,7 +72,8 @@ def _is_hidden(node: LexborNode) -> bool:
 def noisy_elements(root: LexborNode) -> list[tuple[str, LexborNode]]:
     """Each consent banner, ad slot and carousel, after the name of its rule."""
     found = []
-    for node in distinct(root.css(_MAYBE_NOISE)):
+    # Each test reads a whole subtree. Skipping candidates keeps text, so it errs on the safe side.
+    for node in distinct(root.css(_MAYBE_NOISE))[:_MOST_CANDIDATES]:
         name = names(node)
         if _is_consent_banner(node, name):
             found.append(("consent banner", node))
@@ -91,8 +96,8 @@ def _is_consent_banner(node: LexborNode, name: str) -> bool:
         return False
     if not _COOKIES.search(node.text()) or _holds_content(node):
         return False
-    text = readable(node)
-    if len(text) > 3000 or not _COOKIES.search(text) or PRICE.search(text):
+    text = readable(node, _LONGEST_BANNER)
+    if len(text) > _LONGEST_BANNER or not _COOKIES.search(text) or PRICE.search(text):
         return False
     controls = node.css("button, a, [role=button], input[type=submit], input[type=button]")
     labels = (control.attrs.sget("value") + " " + control.text().strip() for control in controls)
@@ -108,18 +113,31 @@ def _is_consent_banner(node: LexborNode, name: str) -> bool:
 
 
 def _is_ad_slot(node: LexborNode, name: str) -> bool:
-    certain = "data-ad-slot" in node.attrs or _AD_SLOT.search(name)
+    labelled = _AD_LABEL.fullmatch(node.attrs.sget("aria-label"))
+    certain = labelled or "data-ad-slot" in node.attrs or _AD_SLOT.search(name)
     if not (certain or _MAYBE_AD.search(name)) or _holds_content(node):
         return False
-    text = readable(node)
-    if len(text) > 400:
-        return False
+    text = readable(node, _LONGEST_AD)
+    if certain or len(text) > _LONGEST_AD:
+        return len(text) <= _LONGEST_AD
+    # A classified advertisement has a price or a heading, or stands in a list of its kind.
+    alone = not any(_MAYBE_AD.search(names(other)) for other in _neighbours(node))
+    likely = "advert" in name and alone and node.css_first("h2, h3, h4") is None
     served = node.css_first("ins.adsbygoogle, [rel~=sponsored]") is not None
-    return bool(certain or ((served or _AD_LABEL.match(text)) and not PRICE.search(text)))
+    return bool(likely or served or _AD_LABEL.match(text)) and not PRICE.search(text)
+
+
+def _neighbours(node: LexborNode) -> Iterator[LexborNode]:
+    for direction in ("prev", "next"):
+        other = getattr(node, direction)
+        while other is not None and not other.is_element_node:
+            other = getattr(other, direction)
+        if other is not None:
+            yield other
 
 
 def is_ranking(node: LexborNode) -> bool:
-    return node.tag == "ol" or _RANKING.search(names(node)) is not None
+    return node.tag == "ol" or RANKING.search(names(node)) is not None
 
 
 def _track(node: LexborNode) -> LexborNode | None:

@@ -1,6 +1,7 @@
 """The text that a reader of an HTML page sees."""
 
 import re
+from dataclasses import replace
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
@@ -15,6 +16,7 @@ _ERROR_TITLE = re.compile(
     r"|gateway time-?out)|just a moment\.\.\.",
     re.I,
 )
+_ENOUGH_TO_EXPLAIN = 10_000  # characters of one dropped element
 _LEAST_REVEALED = 200  # characters; "Please enable JavaScript" is shorter
 
 
@@ -27,12 +29,13 @@ def read_html(markup: bytes, filters: Filters, url: str, log: Log) -> list[str]:
             raise nothing_matches("css", filters.css)
         return _read_matches(page, matches, filters, url, log)
 
-    watched_part_is_empty = any(page.css_first(selector) is not None for selector in filters.exclude)
     lines = _read_body(page, filters, url, log)
     if filters.auto_ignore and len(lines) < 10:
         _refuse_error_page(page)
-    if lines or watched_part_is_empty:
+    if lines:
         return lines
+    if filters.exclude and _read_body(dom.parse(markup), replace(filters, exclude=()), url, None):
+        return []  # the page is there, and its watched part is empty
     # Some pages hide everything until a script runs, or keep their content in <noscript>.
     lines = _read_body(dom.parse(markup, scripting=False), filters, url, None, reveal=True)
     if sum(map(len, lines)) < _LEAST_REVEALED:
@@ -147,11 +150,11 @@ def _edit(
     root_ids = {root.mem_id for root in roots}
     for rule, node in drops:
         if log is not None and any(up.mem_id in root_ids for up in dom.ancestors(node)):
-            note(log, rule, dom.readable(node))
-        if node.tag == "body":
-            dom.set_text(node, "")
-        elif node.tag != "html":
+            note(log, rule, dom.readable(node, _ENOUGH_TO_EXPLAIN))
+        if node.tag not in ("html", "body"):
             node.decompose(recursive=False)
+        elif page.body is not None:
+            dom.set_text(page.body, "")
 
     if filters.links:
         base = page.css_first("base[href]")

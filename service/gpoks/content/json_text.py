@@ -58,7 +58,8 @@ _SPACE = re.compile(r"\s*")
 def parse_json(text: str) -> Any:
     """One value, or a list of them for JSON Lines. Raises JSONDecodeError."""
     text = text.strip().removeprefix(")]}'").lstrip(",\r\n\ufeff ")
-    values, position = [], 0
+    values: list[Any] = []
+    position = 0
     try:
         while not values or position < len(text):
             value, end = _DECODER.raw_decode(text, position)
@@ -89,7 +90,10 @@ def json_lines(documents: list[Any], filters: Filters, log: Log) -> list[str]:
             _without_noise(value, log) if any(value is whole for whole in documents) else value
             for value in values
         ]
-    texts = [value if isinstance(value, str) else _spell(value, "", filters.ignore_order) for value in values]
+    texts = [
+        value if filters.jsonpath and isinstance(value, str) else _spell(value, "", filters.ignore_order)
+        for value in values
+    ]
     return plain_lines(without_surrogates("\n".join(sorted(texts) if filters.ignore_order else texts)))
 
 

@@ -1,50 +1,51 @@
-"""Refuse absurdly deep HTML before parsing it, which takes time quadratic in the depth."""
+"""Refuse absurdly deep HTML before parsing all of it, which takes time quadratic in the depth."""
 
 import re
-from collections import Counter
+
+from selectolax.lexbor import LexborHTMLParser
 
 from gpoks.errors import Kind, PollError
 
 MAX_HTML_DEPTH = 5000
 
 _TAG = re.compile(
-    rb"<(?:!--.*?(?:-->|\Z)|(script|style|textarea|title)[\s>].*?(?:</\1|\Z)|(/?)([a-z][^\s/<>]*+)([^<>]*+))",
-    re.I | re.S,
+    rb"<(?:(script|style|textarea)[\s>].*?(?:</\1|\Z)|(/?[a-z][^\s/<>]*+)|!--.*?(?:-->|\Z))", re.I | re.S
 )
-# These have no content, or the next of their kind closes them, so they do not pile up.
-_FLAT = frozenset(
-    b"area base br col embed hr img input link meta param source track wbr "
-    b"a body button caption colgroup dd dt form head html li nobr option p rp rt "
-    b"tbody td tfoot th thead tr".split()
-)
-_ENDS_CONTENT = frozenset([b"td", b"th", b"tr"])
+_VOID = frozenset({b"area", b"br", b"col", b"hr", b"img", b"input", b"link", b"meta", b"source", b"wbr"})
+_END_OPTIONAL = frozenset({b"p", b"li", b"dd", b"dt", b"option", b"tr", b"td", b"th", b"tbody"})
 
 
 def check_depth(markup: bytes) -> None:
+    """Count open tags, erring high, and let the parser judge the page so far when the count is suspect."""
     if markup.count(b"<") <= MAX_HTML_DEPTH:
         return
-    stack: list[bytes] = []
-    is_open: Counter[bytes] = Counter()
+    stack, suspect = [b""], MAX_HTML_DEPTH
     for tag in _TAG.finditer(markup):
-        _, closing, name, rest = tag.groups()
-        if name is None:
+        if tag[2] is None or (name := tag[2].lower()) in _VOID:
             continue
-        name = name.lower()
-        if name in _FLAT:
-            if name in _ENDS_CONTENT and is_open[b"table"]:
-                while stack[-1] != b"table":
-                    is_open[stack.pop()] -= 1
-        elif closing:
-            while is_open[name]:
-                closed = stack.pop()
-                is_open[closed] -= 1
-                if closed == name:
-                    break
-        elif not (rest.endswith(b"/") and (is_open[b"svg"] or is_open[b"math"] or name == b"svg")):
+        if name.startswith(b"/"):
+            name = name[1:]
+            while stack[-1] != name and stack[-1] in _END_OPTIONAL:
+                stack.pop()
+            if stack[-1] == name:
+                stack.pop()
+        elif name != stack[-1] or name not in _END_OPTIONAL:
             stack.append(name)
-            is_open[name] += 1
-            if len(stack) > MAX_HTML_DEPTH:
-                raise PollError(
-                    Kind.LIMIT,
-                    f"the HTML is nested more than {MAX_HTML_DEPTH} elements deep; set raw to compare its bytes",
-                )
+            if len(stack) > suspect + 1:
+                if _too_deep(markup[: tag.start()]):
+                    raise PollError(
+                        Kind.LIMIT,
+                        f"the HTML is nested more than {MAX_HTML_DEPTH} elements deep; "
+                        "set raw to compare its bytes",
+                    )
+                suspect *= 2
+
+
+def _too_deep(start: bytes) -> bool:
+    node = LexborHTMLParser(start + b"<gpoks-probe>").css_first("gpoks-probe")
+    if node is None:  # the content of a template cannot be searched, so the count stands
+        return b"<template" in start.lower()
+    depth = 0
+    while (node := node.parent) is not None:
+        depth += 1
+    return depth > MAX_HTML_DEPTH

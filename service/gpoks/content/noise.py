@@ -8,6 +8,7 @@ from gpoks.content.patterns import close_gaps, re2_options
 from gpoks.content.text import Log, note
 
 PRICE = re.compile(r"[$€£¥₹₩₽]\s?\d|\d\s?(?:[$€£¥₹₩₽円元]|(?:kr|zł)\b)|\b(?:USD|EUR|GBP|CHF|JPY|CAD|AUD)\b")
+RANKING = re.compile(r"rank|leader|chart|best|top[-_ ]?\d|standing|step|queue|winner", re.I)
 
 # These are written in what Python's re and RE2 have in common, because offered rules reuse them.
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -30,16 +31,18 @@ _WHEN = r"(?: (?:on|at|am|um|le|à))?:? "
 
 _RULES = {
     "request id": re.compile(
-        r"\b(?:x-)?(?:request|req|trace|correlation|ray)[ _-]?id\b(?: is)?[ :#=]*\n?"
-        r"(?=[a-z_=:.-]*\d|[a-f]{8}\b)[a-z0-9][\w=:.+/-]{6,}[a-z0-9=]",
+        r"(?<!pull )(?<!merge )(?<!support )(?<!service )(?<!change )(?<!feature )"
+        r"\b(?:x-)?(?:request|req|trace|correlation|ray)[ _-]?id\b(?: is)?[ :#=|]*\n?"
+        r"(?![a-z]{2,4}-[\d-]+(?![\w-]))"  # REQ-2026-0012 is a case number
+        r"(?=[a-z_=:.-]*\d|[a-f]{8})[a-z0-9][\w=:.+/-]{6,}[a-z0-9=]",
         re.I | re.A,
     ),
     "generation time": re.compile(
-        rf"(?:(?:{_PAGE}{_SERVED}|{_OPENING}{_MADE})(?: by [\w./-]+)?{_WHEN}(?:{TIMESTAMP}|\d{{10,13}}\b)"
+        rf"(?:(?:(?:{_PAGE}{_SERVED}|{_OPENING}{_MADE})(?: by [\w./-]+)?{_WHEN}(?:{TIMESTAMP}|\d{{10,13}}\b)"
         rf"|{_PAGE}{_SERVED}{_WHEN}{DATE}"
         rf"|{_OPENING}(?:current (?:server )?|server )time(?: is)?:? {TIMESTAMP})(?: in {_DURATION})?"
         rf"|(?:{_PAGE}{_SERVED}|{_OPENING}{_MADE}) (?:in|en):? {_DURATION}"
-        rf"|{_OPENING}(?:page (?:generation|load)|render(?:ing)?) time:? {_DURATION}",
+        rf"|{_OPENING}(?:page (?:generation|load)|render(?:ing)?) time:? {_DURATION})\.?",
         re.I | re.M,
     ),
 }

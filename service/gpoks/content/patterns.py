@@ -13,7 +13,7 @@ def re2_options(*, within_lines: bool = False) -> Any:
     options.log_errors = False
     options.never_capture = True
     options.never_nl = within_lines
-    options.max_mem = 1 << 20
+    options.max_mem = 1 << 19
     return options
 
 

@@ -8,14 +8,14 @@ from itertools import islice, pairwise
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from gpoks.content import dom
-from gpoks.content.churn import matters
+from gpoks.content.churn import Periphery, matters
 from gpoks.content.furniture import hidden_elements, is_ranking, names
 from gpoks.content.offers import Suggestion, offer
 from gpoks.content.text import blocks
 
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_-]*")
 _EXTRA = re.compile(
-    r"(?<![a-z])(sponsors?|sponsored|promo|testimonials?|qotd|(quote|tip|fact)[-_]of[-_]the|random|rotating|"
+    r"(?<![a-z])(ads?|advert|sponsors?|sponsored|promo|testimonials?|qotd|(quote|tip|fact)[-_]of[-_]the|random|rotating|"
     r"rotator|related|recommended|recommendations|trending)(?![a-z])"
 )
 _CONTENT = "main, [role=main], article"
@@ -57,9 +57,11 @@ class Page:
         return set(around), set(Counter(blocks(self.root.text())) - around) | announced
 
 
-def peripheral_lines(pages: list[Page]) -> set[str]:
+def periphery(pages: list[Page]) -> Periphery:
     sides = [page.peripheral_lines() for page in pages]
-    return {line for around, _ in sides for line in around}.difference(*(rest for _, rest in sides))
+    lines = {line for around, _ in sides for line in around}.difference(*(rest for _, rest in sides))
+    controls = (node for page in pages for node in page.tree.css("a[href], button"))
+    return Periphery(lines, lines.intersection(line for node in controls for line in blocks(node.text())))
 
 
 def _own_selectors(node: LexborNode) -> list[str]:

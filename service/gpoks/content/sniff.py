@@ -8,7 +8,10 @@ _BINARY_START = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"PK\x03\x04
 _CONTROLS = bytes([*range(9), 11, *range(14, 26), *range(28, 32)])
 _PROLOGUE = re.compile(rb"(?:\s|\xef\xbb\xbf|<\?.*?\?>|<!--.*?-->)*+", re.S)
 _ROOT = re.compile(rb"<(?:!doctype\s+)?([a-z_][\w:.-]*)", re.I)
-_HTML_ROOTS = frozenset(b"html head body title meta script style div p h1 h2 table ul br span a pre".split())
+_HTML_ROOT = re.compile(
+    rb"head|body|title|meta|link|script|style|div|p|h[1-6r]|table|tr|[oud]l|li|br|span|a|b|i|em|strong|pre|"
+    rb"main|section|article|header|nav|form|center|font|img"
+)
 _FEED_ROOTS = frozenset([b"rss", b"feed", b"rdf:rdf", b"atom:feed"])
 
 
@@ -30,8 +33,10 @@ def is_binary(body: bytes, content_type: str | None, override: str | None) -> bo
     if (header_codec(content_type) or "").startswith(("utf-16", "utf-32")):
         return False
     # A stray control character does not make a page binary.
-    claims_text = re.search("^text/|json|xml", media_type(content_type)) or head.lstrip().startswith(b"<")
-    return controls > max(2, len(head) / 20) if claims_text else True
+    media = media_type(content_type)
+    if re.search("^text/|json|xml", media) or head.lstrip().startswith(b"<"):
+        return controls > max(2, len(head) / 20)
+    return bool(media) or controls > len(head) / 50
 
 
 def text_kind(data: bytes, content_type: str | None) -> str:
@@ -45,9 +50,11 @@ def text_kind(data: bytes, content_type: str | None) -> str:
             return "xml"
         if name == b"html":
             return "html"
-        if (b"<?xml" in data[:start] and name not in _HTML_ROOTS) or re.search("(?<!xhtml)[/+]xml$", media):
+        if (b"<?xml" in data[:start] and not _HTML_ROOT.fullmatch(name)) or re.search(
+            "(?<!xhtml)[/+]xml$", media
+        ):
             return "xml"
-        if name in _HTML_ROOTS and media not in ("text/markdown", "text/csv"):
+        if _HTML_ROOT.fullmatch(name) and media not in ("text/markdown", "text/csv"):
             return "html"
     elif data.startswith((b"{", b"[", b")]}'"), start) or "json" in media:
         return "json"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from gpoks.content.filters import Filters
-from gpoks.content.offers import Suggestion, accept, offer
+from gpoks.content.offers import Suggestion, accept
 from gpoks.errors import PollError
 
 __all__ = ["Suggestion", "Version", "accept", "suggest"]
@@ -28,14 +28,14 @@ class _Reading:
 
 
 def suggest(versions: Sequence[Version], filters: Filters) -> list[Suggestion]:
-    """Rules that would have made these versions, oldest first, differ less. It takes three to see churn."""
+    """Rules that would have made these versions, oldest first, differ less."""
     readings: list[_Reading] = []
     for version in versions:
         reading = _read(version, filters)
         if reading is not None and not (readings and readings[-1].lines == reading.lines):
             readings.append(reading)
     readings = [reading for reading in readings if reading.kind == readings[-1].kind]
-    if len(readings) < 3 or readings[-1].kind in ("raw", "binary"):
+    if len(readings) < 2 or readings[-1].kind in ("raw", "binary"):
         return []
     candidates = list({rule.id: rule for rule in _candidates(readings, filters)}.values())
     return [rule for rule in candidates[:_MOST_CANDIDATES] if _helps(rule, readings, filters)]
@@ -53,24 +53,25 @@ def _read(version: Version, filters: Filters) -> _Reading | None:
 
 
 def _candidates(readings: list[_Reading], filters: Filters) -> Iterator[Suggestion]:
-    from gpoks.content import churn, regions
+    from gpoks.content import churn, regions, values
     from gpoks.content.encoding import to_utf8
 
     history = [reading.lines for reading in readings]
-    yield from churn.value_rules(history)
+    periphery = churn.Periphery(set(), set())
     if readings[-1].kind == "html":
         versions = [reading.version for reading in readings]
         pages = [regions.Page(to_utf8(one.body, one.content_type, filters.encoding)[0]) for one in versions]
         yield from regions.shuffle_rules(pages)
         yield from regions.rotation_rules(pages)
         # Someone who selected a part of the page does not think it peripheral.
-        whole_page = filters.css is None and filters.xpath is None
-        yield from churn.flicker_rules(history, regions.peripheral_lines(pages) if whole_page else set())
+        if filters.css is None and filters.xpath is None:
+            periphery = regions.periphery(pages)
+        yield from churn.flicker_rules(history, periphery)
     elif not filters.ignore_order:
         unordered = [_read(reading.version, replace(filters, ignore_order=True)) for reading in readings]
         if sum(bool(old and new and old.lines == new.lines) for old, new in pairwise(unordered)) >= 2:
-            moved = [new for old, new in zip(history[-2], history[-1], strict=False) if old != new]
-            yield offer("The same items keep coming in another order.", "ignore_order", True, moved)
+            yield from churn.order_rules(history)
+    yield from values.value_rules(history, periphery)
 
 
 def _helps(rule: Suggestion, readings: list[_Reading], filters: Filters) -> bool:
@@ -81,6 +82,6 @@ def _helps(rule: Suggestion, readings: list[_Reading], filters: Filters) -> bool
 
 
 def _churn(history: list[list[str]]) -> int:
-    """How many pairs of neighbouring lines differ between successive versions; this counts moves too."""
+    """The size of what differs between successive versions. Taking lines in pairs counts moves too."""
     neighbours = [set(pairwise(["", *lines, ""])) for lines in history]
-    return sum(len(old ^ new) for old, new in pairwise(neighbours))
+    return sum(len(first) + len(second) for old, new in pairwise(neighbours) for first, second in old ^ new)

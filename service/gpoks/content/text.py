@@ -1,8 +1,8 @@
 """One spelling for text that looks the same, and a record of what was left out."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
+from unicodedata import normalize
 
 # Marks the edge of a block. HTML and XML parsers never let a NUL through, so a page cannot forge it.
 BREAK = "\0"
@@ -32,7 +32,7 @@ def squeeze(text: str) -> str:
 
 
 def compose(text: str) -> str:
-    return unicodedata.normalize("NFC", text)
+    return normalize("NFC", text)
 
 
 def blocks(text: str) -> list[str]:
@@ -42,7 +42,9 @@ def blocks(text: str) -> list[str]:
         line if line.isprintable() and "  " not in line else squeeze(line)
         for line in filter(None, map(str.strip, text.split(BREAK)))
     ]
-    return [compose(line) for line in lines if line.strip("| ")]
+    if text.isascii() and "|" not in text:
+        return list(filter(None, lines))
+    return [normalize("NFC", line) for line in lines if line.strip("| ")]  # not just the bars between cells
 
 
 def plain_lines(text: str) -> list[str]:

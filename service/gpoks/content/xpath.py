@@ -13,10 +13,10 @@ MATCHED = "data-gpoks-matched"
 EXCLUDED = "data-gpoks-excluded"
 
 _MAX_PREDICATE_DEPTH = 4
-_CALLABLE = frozenset(
-    "last position count id local-name namespace-uri name string concat starts-with contains "
-    "substring-before substring-after substring string-length normalize-space translate boolean not true "
-    "false lang number sum floor ceiling round text node comment processing-instruction and or div mod".split()
+_CALLABLE = re.compile(
+    "last|position|count|id|local-name|namespace-uri|name|string|concat|starts-with|contains|"
+    "substring(-before|-after)?|string-length|normalize-space|translate|boolean|not|true|false|lang|"
+    "number|sum|floor|ceiling|round|text|node|comment|processing-instruction|and|or|div|mod"
 )
 _STRING = re.compile(r"'[^']*'|\"[^\"]*\"")
 _PREFIX = re.compile(r"(?<![\w.-])([^\W\d][\w.-]*):(?!:)")
@@ -26,7 +26,7 @@ _CALL = re.compile(r"(?<![\w.-])((?:[^\W\d][\w.-]*:)?[^\W\d][\w.-]*)\s*\(")
 def check_xpath(path: str) -> None:
     bare = _STRING.sub("''", path)
     for name in _CALL.findall(bare):
-        if name not in _CALLABLE:
+        if not _CALLABLE.fullmatch(name):
             raise ValueError(f"{name}() is not available; use the functions of XPath 1.0")
     if "$" in bare:
         raise ValueError("variables are not available; write the value in the path")
@@ -73,7 +73,7 @@ def select_in_html(markup: bytes, path: str) -> tuple[bytes | None, list[str]] |
     parser = etree.HTMLParser(encoding="utf-8", huge_tree=True, no_network=True)
     root = etree.fromstring(markup, parser)
     # Past its limit, libxml2 drops the rest of the page and says so only in its log.
-    if any("depth" in error.message for error in parser.error_log):  # type: ignore[attr-defined]
+    if any("depth" in error.message for error in parser.error_log):
         raise PollError(
             Kind.LIMIT, "the HTML is nested too deeply for XPath (2048 elements); use css instead"
         )

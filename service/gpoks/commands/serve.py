@@ -1,13 +1,17 @@
 """`gpoks serve`."""
 
 import logging
+import os
+import signal
 import socket
 import sys
+import tempfile
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from gpoks.commands.options import configure, setting_flags
+from gpoks.settings import Settings
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
@@ -22,25 +26,73 @@ log = logging.getLogger(__name__)
 @click.option(
     "--port", default=8000, type=click.IntRange(0, 65535), show_default=True, help="Port to listen on."
 )
+@click.option(
+    "--simulate",
+    metavar="SCENARIO",
+    help="Watch a simulated web, with a temporary database: demo, 0.9/0.1 or any list of q, "
+    "skewed[:SIZE], drift, or a trace file.",
+)
+@click.option("--seed", type=click.IntRange(0, 2**63), metavar="N", help="Seed of the simulation (0).")
 @setting_flags()
-def serve(host: str, port: int, **flags: Any) -> None:
+def serve(host: str, port: int, simulate: str | None, seed: int | None, **flags: Any) -> None:
     """Run the service. Each setting is also read from a variable, such as GPOKS_BUDGET."""
     from gpoks.api.app import create_app
-    from gpoks.api.security import is_loopback
     from gpoks.service import Service
     from gpoks.storage.database import StorageError
+
+    try:
+        if simulate is not None:
+            _simulate(simulate, seed or 0, host, port, flags)
+        elif seed is not None:
+            raise click.UsageError("--seed needs --simulate")
+        else:
+            run(create_app(Service(_prepare(host, port, flags))), host, port)
+    except StorageError as error:
+        raise click.ClickException(str(error)) from None
+
+
+def _prepare(host: str, port: int, flags: dict[str, Any]) -> Settings:
+    from gpoks.api.security import is_loopback
 
     settings = configure(flags)
     if not is_loopback(host) and not settings.api_token:
         raise click.ClickException(
-            f"listening on {host} needs GPOKS_API_TOKEN; set it to a long random text, or use --host 127.0.0.1"
+            f"listening on {host} needs GPOKS_API_TOKEN; set it to a long random text, "
+            "or use --host 127.0.0.1"
         )
     _check_address(host, port)
+    return settings
+
+
+def _simulate(name: str, seed: int, host: str, port: int, flags: dict[str, Any]) -> None:
+    from gpoks.simulation.web.live import live_app
+    from gpoks.simulation.web.scenarios import ScenarioError, load_scenario
+
     try:
-        service = Service(settings)
-    except StorageError as error:
-        raise click.ClickException(str(error)) from None
-    run(create_app(service), host, port)
+        scenario = load_scenario(name, seed)
+    except ScenarioError as error:
+        raise click.BadParameter(str(error), param_hint="--simulate") from None
+    real = [setting for setting in flags if setting.startswith(("database_", "nats_", "cluster_"))]
+    ignored = [setting for setting in real if flags.pop(setting) is not None]
+    for variable in [key for key in os.environ if key.lower() in {f"gpoks_{setting}" for setting in real}]:
+        del os.environ[variable]
+    # uvicorn ends by raising the signal again, which by default would leave the folder behind.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+    with tempfile.TemporaryDirectory(prefix="gpoks-simulation-") as folder:
+        database = {"database_url": f"sqlite:///{folder}/gpoks.db"}
+        settings = _prepare(host, port, scenario.settings(flags) | database)
+        if ignored:
+            log.warning("a simulation has its own database and no NATS", extra={"ignored": ",".join(ignored)})
+        if settings.log_level == "info" and flags["log_level"] is None:
+            # A line for each change would scroll the table away.
+            logging.getLogger("gpoks.polling.coordinator").setLevel(logging.WARNING)
+        run(live_app(scenario, settings, seed, _url(host, port) if port else ""), host, port)
+
+
+def _url(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def _family(host: str) -> socket.AddressFamily:
@@ -64,10 +116,7 @@ def run(app: "FastAPI", host: str, port: int) -> None:
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
             if self.started:
-                name = f"[{host}]" if ":" in host else host
-                log.info(
-                    "listening", extra={"url": f"http://{name}:{self.servers[0].sockets[0].getsockname()[1]}"}
-                )
+                log.info("listening", extra={"url": _url(host, self.servers[0].sockets[0].getsockname()[1])})
 
     # The event loop and the coordinator's thread trade the interpreter lock at every query; with the
     # default of 5 ms, an API request would wait that long at each trade.

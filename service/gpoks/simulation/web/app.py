@@ -1,0 +1,28 @@
+"""The application in simulated mode: the usual one, and a route that shows the truth."""
+
+import asyncio
+
+from fastapi import APIRouter, FastAPI, Request
+
+from gpoks.api.app import create_app
+from gpoks.api.common import Cursor, Limit, Running, decode_cursor
+from gpoks.simulation.web.truth import Report, Truth
+
+router = APIRouter(prefix="/v1", tags=["simulation"])
+
+
+@router.get("/simulation")
+async def get_simulation(
+    request: Request, service: Running, limit: Limit = 100, cursor: Cursor = None
+) -> Report:
+    """True rates and the optimum beside what was learned, greatest true rate first."""
+    truth: Truth = request.app.state.simulation
+    await service.loop.catch_up()
+    return await asyncio.to_thread(truth.report, limit, decode_cursor(cursor, float))
+
+
+def simulated_app(truth: Truth) -> FastAPI:
+    app = create_app(truth.service)
+    app.state.simulation = truth
+    app.include_router(router)
+    return app

@@ -5,9 +5,12 @@ import os
 import click
 
 from gpoks import __version__
+from gpoks.commands import client
 from gpoks.commands.backup import backup
 from gpoks.commands.serve import serve
 from gpoks.commands.simulate_paper import paper
+from gpoks.commands.worker import worker
+from gpoks.commands.simulate_replay import replay
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -23,6 +26,10 @@ def simulate() -> None:
     """Compare schedulers on simulated or recorded changes."""
 
 
+for command in client.COMMANDS:
+    main.add_command(command)
 main.add_command(serve)
+main.add_command(worker)
 main.add_command(backup)
 simulate.add_command(paper)
+simulate.add_command(replay)

@@ -1,0 +1,148 @@
+"""Commands that talk to a running service."""
+
+import sys
+from itertools import islice
+from typing import Any, BinaryIO
+
+import click
+
+from gpoks.commands.remote import Refusal, Remote, client_command, print_table
+
+
+def _headers(_context: click.Context, _option: click.Parameter, lines: tuple[str, ...]) -> dict[str, str]:
+    if not all(":" in line for line in lines):
+        raise click.BadParameter("use the form 'Name: value'")
+    return {name.strip(): value for name, _, value in (line.partition(":") for line in lines)}
+
+
+@client_command("add")
+@click.argument("urls", nargs=-1, required=True)
+@click.option("--name")
+@click.option("--tag", "tags", multiple=True, help="May be repeated.")
+@click.option("--weight", type=float, help="What a change is worth, relative to others (1).")
+@click.option("--min-interval", metavar="DURATION")
+@click.option("--max-interval", metavar="DURATION")
+@click.option("--header", "headers", multiple=True, callback=_headers, help="'Name: value'; may be repeated.")
+@click.option("--css", help="Watch only what this selector matches.")
+@click.option("--xpath")
+@click.option("--jsonpath")
+@click.option("--exclude", multiple=True, help="CSS selector to leave out; may be repeated.")
+@click.option("--ignore", multiple=True, help="Regular expression to leave out; may be repeated.")
+@click.option("--paused", is_flag=True)
+def add(remote: Remote, urls: tuple[str, ...], **fields: Any) -> None:
+    """Watch URLS."""
+    given = {name: value for name, value in fields.items() if value is not None}
+    added = []
+    for number, url in enumerate(urls, 1):
+        try:
+            added.append(remote.call("POST", "/v1/resources", json={"url": url, **given}))
+        except Refusal as error:
+            click.echo(f"Error: URL {number}: {error.message}", err=True)
+    remote.show_table(added, ["id", "state", "url"], "Nothing was added.")
+    sys.exit(int(len(added) < len(urls)))
+
+
+@client_command("list")
+@click.option("--search", "q", help="Words in the name or URL.")
+@click.option("--tag")
+@click.option("--state", type=click.Choice(["pending", "ok", "failing", "broken", "paused"]))
+def list_resources(remote: Remote, **query: str | None) -> None:
+    """List the resources."""
+    columns = ["id", "state", "changes", "changed_at", "name", "url", "tags", "error"]
+    remote.show_table(remote.items("/v1/resources", **query), columns, "No resources; try `gpoks add URL`.")
+
+
+@client_command("remove")
+@click.argument("resources", nargs=-1, required=True)
+def remove(remote: Remote, resources: tuple[str, ...]) -> None:
+    """Delete RESOURCES, given by id or URL, with their history."""
+    keys = list(dict.fromkeys(_find(remote, given) for given in resources))
+    for key in keys:
+        remote.send("DELETE", f"/v1/resources/{key}")
+    remote.show({"removed": keys}, f"Removed {', '.join(map(str, keys))}.")
+
+
+def _find(remote: Remote, given: str) -> int:
+    if given.isdecimal():
+        return int(remote.call("GET", f"/v1/resources/{int(given)}")["id"])
+    keys = [item["id"] for item in remote.items("/v1/resources", q=given[:200]) if item["url"] == given]
+    if len(keys) != 1:
+        raise click.ClickException(f"{len(keys)} resources have that URL; give an id from `gpoks list`")
+    return int(keys[0])
+
+
+@client_command("poll")
+@click.argument("resource")
+def poll(remote: Remote, resource: str) -> None:
+    """Poll RESOURCE, given by id or URL, now."""
+    result = remote.call("POST", f"/v1/resources/{_find(remote, resource)}/poll")
+    remote.show(result, ": ".join(filter(None, (result["outcome"], result["error"]))))
+    sys.exit(int(result["outcome"] == "error"))
+
+
+@client_command("changes")
+@click.option("--resource", help="Only this one, by id or URL.")
+@click.option("--tag")
+@click.option("--limit", default=20, type=click.IntRange(1), show_default=True)
+def changes(remote: Remote, resource: str | None, tag: str | None, limit: int) -> None:
+    """List the latest changes."""
+    key = _find(remote, resource) if resource else None
+    found = islice(remote.items("/v1/changes", order="desc", resource_id=key, tag=tag), limit)
+    remote.show_table(found, ["id", "detected_at", "url", "excerpt"], "No changes yet.")
+
+
+@client_command("diff")
+@click.argument("change", type=int)
+def diff(remote: Remote, change: int) -> None:
+    """Show the diff of a CHANGE, by its id in `gpoks changes`."""
+    text = remote.send("GET", f"/v1/changes/{change}/diff").text
+    remote.show({"diff": text}, text.rstrip("\n"))
+
+
+@client_command("status")
+def status(remote: Remote) -> None:
+    """Show the budget, its use and the resources by state."""
+    found = remote.call("GET", "/v1/status")
+    used = found["polls_per_second"]
+    lines = [
+        f"Budget     {found['budget']}"
+        + ("" if used is None else f", {used / found['budget_per_second']:.0%} used"),
+        f"Objective  {found['objective']}",
+        "Resources  "
+        + (", ".join(f"{count} {state}" for state, count in found["resources"].items() if count) or "none"),
+        f"Changes    {found['changes_last_day']} in the last day",
+        *(f"Warning    {warning}" for warning in found["warnings"]),
+    ]
+    remote.show(found, "\n".join(lines))
+
+
+@client_command("import")
+@click.argument("file", type=click.File("rb"))
+@click.option("--dry-run", is_flag=True, help="Report what would happen, and create nothing.")
+@click.option("--paused", is_flag=True, help="Create the resources paused.")
+def import_file(remote: Remote, file: BinaryIO, dry_run: bool, paused: bool) -> None:
+    """Import FILE: a list of URLs, a table, OPML, a sitemap, or another monitor's data."""
+    report = remote.call(
+        "POST", "/v1/import", params={"dry_run": dry_run, "paused": paused}, content=file.read()
+    )
+    remote.show(
+        report,
+        f"Read as {report['format']}: {report['created']} {'would be ' if dry_run else ''}created, "
+        f"{report['skipped']} already watched, {report['problem_count']} problems.",
+    )
+    if report["problems"] and not remote.as_json:
+        print_table(report["problems"], ["row", "imported", "url", "reason"])
+
+
+@client_command("export")
+@click.argument("file", type=click.File("wb", atomic=True), default="-")
+@click.option("--format", "kind", type=click.Choice(["json", "csv"]), help="JSON, unless FILE ends in .csv.")
+@click.option("--with-secrets", is_flag=True, help="Include header values in JSON.")
+def export(remote: Remote, file: BinaryIO, kind: str | None, with_secrets: bool) -> None:
+    """Write every resource to FILE or standard output, in a form that import reads back."""
+    kind = kind or ("csv" if str(getattr(file, "name", "")).lower().endswith(".csv") else "json")
+    content = remote.send("GET", "/v1/export", params={"format": kind, "secrets": with_secrets}).content
+    file.write(content)
+
+
+COMMANDS = [add, list_resources, remove, poll, changes, diff, status, import_file, export]

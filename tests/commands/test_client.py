@@ -1,0 +1,69 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from gpoks.cli import main
+from tests.support.server import Server
+from tests.support.waiting import free_port
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with Server(f"sqlite:///{tmp_path_factory.mktemp('client')}/gpoks.db", api_token="sesame") as server:
+        yield server
+
+
+@pytest.fixture
+def gpoks(server):
+    def run(*arguments, code=0, **options):
+        environment = {"GPOKS_SERVER": server.url, "GPOKS_API_TOKEN": "sesame"}
+        result = CliRunner().invoke(main, arguments, env=environment, catch_exceptions=False, **options)
+        assert result.exit_code == code, result.output
+        return result.output
+
+    yield run
+    for item in server.api.all("/v1/resources"):
+        server.api.delete(f"/v1/resources/{item['id']}")
+
+
+def test_a_url_is_added_polled_compared_and_removed(gpoks, site):
+    url = site.set("/a", "<h1>Shop</h1><p>Price: 20</p>")
+    gpoks("add", url, "--paused", "--css", "p", "--tag", "shop", "--header", "X-Key: k")
+    assert gpoks("poll", url) == "baseline\n"
+    assert site.requests("/a")[0].headers["X-Key"] == "k"
+    site.set("/a", "<p>Price: 18</p>")
+    assert gpoks("poll", url) == "changed\n"
+    assert "+ Price: 18" in gpoks("changes")
+    (change,) = json.loads(gpoks("changes", "--json"))
+    assert "-Price: 20\n+Price: 18\n" in gpoks("diff", str(change["id"]))
+    assert gpoks("list", "--tag", "shop").splitlines()[1].split()[1:3] == ["paused", "1"]
+    assert "1 paused" in gpoks("status")
+    gpoks("remove", url)
+    assert json.loads(gpoks("list", "--json")) == []
+
+
+def test_one_bad_url_does_not_stop_the_others(gpoks, site):
+    assert "URL 1: url:" in gpoks("add", "nonsense", site.url("/b"), "--paused", code=1)
+    assert site.url("/b") in gpoks("list")
+
+
+def test_names_are_printed_as_text(gpoks, site):
+    gpoks("add", site.url(), "--paused", "--name", "[/bold] :smile: \x1b[2J")
+    assert "[/bold] :smile: \ufffd[2J" in gpoks("list", color=True)
+
+
+def test_files_are_imported_and_exported(gpoks, site, tmp_path):
+    listing = f"{site.url('/a')}\nftp://files\n"
+    assert "1 would be created" in gpoks("import", "-", "--dry-run", input=listing)
+    assert "ftp://files" in gpoks("import", "-", "--paused", input=listing)
+    gpoks("export", str(tmp_path / "out.csv"))
+    assert (tmp_path / "out.csv").read_text("utf-8-sig").startswith("url,")
+    assert json.loads(gpoks("import", "-", "--json", input=gpoks("export")))["skipped"] == 1
+
+
+def test_failures_say_what_to_do(gpoks, site):
+    assert "GPOKS_API_TOKEN" in gpoks("list", "--token", "wrong", code=1)
+    assert "gpoks serve" in gpoks("list", "--server", f"127.0.0.1:{free_port()}", code=1)
+    assert "not from gpoks" in gpoks("list", "--server", site.url(), code=1)
+    assert "no resource 999" in gpoks("remove", "999", code=1)

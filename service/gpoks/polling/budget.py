@@ -19,8 +19,8 @@ class Bucket:
 
     @property
     def depth(self) -> float:
-        """One poll, and what three ticks earn, so that a late tick loses nothing."""
-        return 1 + 3 * tick_length(self.rate) * self.rate
+        """One poll, and what a late tick earns: at most 2 polls, or 1 and 0.15 s of the budget."""
+        return 1 + max(tick_length(self.rate), 3 * SHORTEST_TICK) * self.rate
 
     def available(self, now: float) -> int:
         self._credit = min(self._credit + (now - self._filled_at) * self.rate, self.depth)

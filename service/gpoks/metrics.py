@@ -2,13 +2,23 @@
 
 from collections import deque
 
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Gauge,
+    Histogram,
+    ProcessCollector,
+    disable_created_metrics,
+)
 
 from gpoks.clock import Clock
 from gpoks.errors import Kind
 from gpoks.storage.records import Verdict
 
 _USE_WINDOW = 60.0
+
+
+disable_created_metrics()  # type: ignore[no-untyped-call]
 
 
 class Metrics:
@@ -32,6 +42,8 @@ class Metrics:
         for outcome in "delivered", "failed":
             self.deliveries.labels(outcome)
         self.outbox = self.gauge("outbox_messages", "Undelivered notifications.", "state")
+        for job in "api", "store", "tick", "heartbeat", "upkeep", "deliver":
+            self.internal_errors.labels(job)  # A series that appears with its first count shows no increase.
         self._fetch_time = self.histogram(
             "fetch_duration_seconds",
             "Time to fetch a URL.",

@@ -218,7 +218,7 @@ def test_a_resource_may_be_deleted_or_edited_while_it_is_fetched(each_api, site,
         assert (poll.result().json()["outcome"], each_api.content(key)) == ("unchanged", "Price: 20")
     assert each_api.all("/v1/changes") == []
     assert each_api.poll(each_api.add(site.set("/b", "other"), paused=True)) == "baseline"
-    assert "gpoks_internal_errors_total{" not in each_api.ok("GET", "/metrics")
+    assert each_api.metric('gpoks_internal_errors_total{job="store"}') == 0
 
 
 def test_simultaneous_polls_store_one_change(each_api, site):

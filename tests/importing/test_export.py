@@ -3,7 +3,7 @@ import io
 import itertools
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from gpoks.importing.export import to_csv, to_json
@@ -42,6 +42,7 @@ def test_an_export_reads_back_to_the_same_resources(write, originals):
 
 @seeded
 @given(specs)
+@example(ResourceSpec(url=A, name="a;\xa0=1", tags=["=1", "b;@c"]))
 def test_no_cell_is_a_formula_whichever_separator_the_spreadsheet_uses(spec):
     text = "".join(to_csv([spec.model_dump()]))
     assert text.startswith("\ufeffurl,name,")

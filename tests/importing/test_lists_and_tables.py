@@ -166,3 +166,7 @@ def test_a_markdown_fence_is_not_part_of_the_file():
 def test_a_problem_shows_its_url_without_the_password():
     got = Imported("url,weight\nhttps://me:hunter2@a.example/@me,heavy")
     assert [problem.url for problem in got.problems] == [f"{A}@me"]
+
+
+def test_a_bullet_with_only_punctuation_is_a_bad_line():
+    assert Imported(f"{A}\n{B}\n- ;").reported == [(3, False)]

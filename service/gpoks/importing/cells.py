@@ -5,7 +5,7 @@ import re
 
 _FORMULA = re.compile(r"'*[=+\-@＝＋－＠]")
 # Excel splits at semicolons in many countries, so a formula can also start in the middle of a cell.
-_INNER_FORMULA = re.compile(r"([;\t\r\n][ \"\\]*)([=+\-@])")
+_INNER_FORMULA = re.compile(r"([;\t\r\n](?:[^\S\t\r\n]|[\"\\])*)([=+\-@])")
 
 
 def write(items: list[str], separator: str | None = None) -> str:

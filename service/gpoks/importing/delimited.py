@@ -56,7 +56,7 @@ def _list(text: str, header_row: int) -> Results:
                 reason = "this line is not just a URL; write a space as %20, and start a comment with #"
                 yield Draft(number, next(filter(_SCHEME.match, words), None)).problem(reason)
                 continue
-            words = [word.rstrip(",;") for word in words] or [line]
+            words = [word.rstrip(",;") or word for word in words] or [line]
         for word in words:
             yield from Draft(number, word[1:-1] if word[0] + word[-1] == "<>" else word).finish()
 

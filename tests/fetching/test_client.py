@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from gpoks.errors import Kind, PollError
-from gpoks.fetching import transport
+from gpoks.fetching import connections
 from gpoks.settings import SettingsError
 from tests.support.fetching import until
 from tests.support.site import Reply, Site
@@ -71,6 +71,28 @@ async def test_a_body_that_ends_with_the_connection_is_whole(make_web, site, aut
             assert (await web.get(server.set("/", raw=b"HTTP/1.0 200 OK\r\n\r\nall"))).body == b"all"
 
 
+@pytest.mark.parametrize(
+    "head",
+    [
+        b"HTTP/1.1 200\nContent-Length: 2\n\n",
+        OK + b"Content-Type: text/html\r\nETag: a\r\n" * 2 + b"\r\n",
+        OK + b"Folded: a\r\n b\r\nPolicy: " + b"x" * 30_000 + b"\r\n\r\n",
+        b"HTTP/1.1 103 Early Hints\r\n\r\n" + OK + b"\r\n",
+    ],
+    ids=["bare line feeds", "repeated headers", "folded and long headers", "early hints"],
+)
+async def test_an_untidy_answer_is_read(web, site, head):
+    assert (await web.get(site.set("/", raw=head + b"ok"))).body == b"ok"
+
+
+async def test_a_tls_server_may_close_after_each_answer(make_web, authority, bundle):
+    web = make_web(ca_bundle=bundle)
+    with Site(tls=authority) as site:
+        url = site.set("/", "x" * 50_000, headers={"Connection": "close"}, close=True)
+        dripped = site.set("/drip", "abc", headers={"Connection": "close"}, close=True, drip=0.01)
+        assert [len((await web.get(each)).body) for each in (url, dripped, url)] == [50_000, 3, 50_000]
+
+
 async def test_a_body_that_ends_with_a_reset_is_not(web):
     async def serve(reader, writer):
         await reader.readuntil(b"\r\n\r\n")
@@ -125,7 +147,7 @@ async def test_slow_name_servers_delay_no_other_host(web, site, names):
 
 
 async def test_connections_are_reused_and_the_idle_ones_are_bounded(make_web, site, names, monkeypatch):
-    monkeypatch.setattr(transport, "MAX_IDLE", 3)
+    monkeypatch.setattr(connections, "MAX_IDLE", 3)
     web = make_web()
     for n in range(10):
         names[f"host{n}.test"] = ["127.0.0.1"]
@@ -135,7 +157,7 @@ async def test_connections_are_reused_and_the_idle_ones_are_bounded(make_web, si
     await until(lambda: site.connections == 3)
 
 
-async def test_tls_needs_a_trusted_authority_and_the_right_name(make_web, site, authority, bundle, names):
+async def test_tls_needs_a_trusted_authority_and_the_right_name(make_web, authority, bundle, names):
     names["wrong.test"] = ["127.0.0.1"]
     web = make_web(ca_bundle=bundle)
     with Site(tls=authority) as secure:

@@ -146,3 +146,14 @@ async def test_a_full_cache_drops_the_least_recently_used_origin():
     for origin in "abacab":
         await cache.rules(origin, read, retry=False)
     assert "".join(reads) == "abcb"
+
+
+async def test_a_failing_file_does_not_take_every_turn_of_a_slow_host(make_web, site):
+    clock = SkippingClock()
+    web = make_web(clock=clock)
+    site.set("/robots.txt", "User-agent: *\nCrawl-delay: 3600")
+    for clock.skipped in 0, 90_000:
+        assert (await web.error(site.set("/"), obey_robots=True)).kind is Kind.THROTTLED
+        site.set("/robots.txt", status=500)
+    clock.skipped += 4000
+    assert (await web.get(site.url(), obey_robots=True)).status == 200

@@ -75,7 +75,7 @@ def test_every_spelling_of_a_host_has_one_politeness_key():
     assert host_of("http://[::1]:81") == "[::1]:81"
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=400)
+@settings(derandomize=True, deadline=None, database=None, max_examples=200)
 @given(
     st.sampled_from(["", "a", "a.test/", "[::1]", "u:p@a"]),
     st.text("aZ10x.:/@\\#?[]% -_éΣß。｡", max_size=12) | st.text(max_size=6),

@@ -8,7 +8,7 @@ from gpoks.clock import Clock
 from gpoks.errors import Kind, PollError
 from gpoks.units import format_duration
 
-LONGEST_WAIT = 60.0  # for a Crawl-delay; beyond it, a job that can be given back is
+LONGEST_WAIT = 60.0  # a job that would wait longer for a Crawl-delay is given back
 _TRANSIT = 0.05  # the share of a gap that is allowed for a request to reach the server
 _NEWS = 5.0  # how long the coordinator may take to hear of a pause
 _REMEMBER = 60.0  # a Crawl-delay is learned only after the first request that it applies to
@@ -76,7 +76,7 @@ class Turn:
 
     async def __aenter__(self) -> "Turn":
         host = self._host = self._gate.host(self._key)
-        self._check_pause()
+        self._due(connected=False)  # a refusal need not queue
         host.users += 1
         try:
             async with host.queue:
@@ -127,22 +127,23 @@ class Turn:
         if overtaken:
             raise NotNow(Kind.THROTTLED, f"{self._key} asked for fewer requests; try again later")
 
-    async def _wait(self, *, connected: bool) -> None:
+    def _due(self, *, connected: bool) -> float:
+        """When the request may go on. Raises if it should not wait for that."""
+        self._check_pause()
         host = self._host
+        gap = max(self._gap, host.gap)
+        due = (host.sent if connected else max(host.sent, host.admitted)) + gap
+        if gap > self._gate.delay and not self._patient and (left := due - self._gate.now()) > LONGEST_WAIT:
+            raise NotNow(
+                Kind.THROTTLED,
+                f"robots.txt of {self._key} sets a Crawl-delay of {format_duration(gap)}; "
+                f"try again in {format_duration(left)}",
+                left,
+            )
+        return due
+
+    async def _wait(self, *, connected: bool) -> None:
         reached = -math.inf  # lets the wait end under a simulated clock that stands still
-        while True:
-            self._check_pause()
-            gap = max(self._gap, host.gap)
-            due = (host.sent if connected else max(host.sent, host.admitted)) + gap
-            left = due - self._gate.now()
-            if left <= 0 or due <= reached:
-                return
-            if left > LONGEST_WAIT and gap > self._gate.delay and not self._patient:
-                raise NotNow(
-                    Kind.THROTTLED,
-                    f"robots.txt of {self._key} sets a Crawl-delay of {format_duration(gap)}; "
-                    f"try again in {format_duration(left)}",
-                    left,
-                )
-            await asyncio.sleep(left + 0.001)  # uvloop rounds to milliseconds
+        while (due := self._due(connected=connected)) > max(reached, now := self._gate.now()):
+            await asyncio.sleep(due - now + 0.001)  # uvloop rounds to milliseconds
             reached = due

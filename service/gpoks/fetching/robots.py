@@ -123,7 +123,8 @@ class RobotsCache:
             if error.kind is Kind.THROTTLED:
                 raise  # the gate remembers it, for as long as the host asked
             if old and isinstance(old.value, Rules):
-                return _Entry(old.value, self._now() + KEEP_OLD_RULES, failed=True)
+                keep = max(KEEP_OLD_RULES, 3 * old.value.crawl_delay)  # leave turns for the pages
+                return _Entry(old.value, self._now() + keep, failed=True)
             keep = KEEP_SERVER_ERROR if error.kind is Kind.ROBOTS else KEEP_UNREACHABLE
             return _Entry((error.kind, error.message), self._now() + keep, failed=True)
 

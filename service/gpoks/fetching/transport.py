@@ -2,10 +2,7 @@
 
 import asyncio
 import contextlib
-import os
-import resource
 import socket
-import ssl
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -13,95 +10,28 @@ from functools import lru_cache
 from typing import Any, cast
 
 import aiohttp
-import certifi
 import httpx
-from aiohttp.abc import AbstractResolver, ResolveResult
 from aiohttp.client_proto import ResponseHandler
 from aiohttp.connector import Connection
 from yarl import URL
 
 from gpoks.errors import Kind, PollError
+from gpoks.fetching.connections import GuardedResolver, IdleConnections, tls_context
 from gpoks.fetching.failures import explain
-from gpoks.fetching.guard import Guard, look_up
+from gpoks.fetching.guard import Guard
 from gpoks.fetching.urls import target_of
 from gpoks.settings import Settings, SettingsError
 
 # A request extension: a coroutine function, awaited once connected and just before writing.
 BEFORE_SEND = "gpoks.before_send"
 KEEP_ALIVE = 30
-MAX_IDLE = 1024
 MAX_HEADER = 65_536
 _PROXY_LOOK_UP = 2
 
 
-def tls_context(ca_bundle: os.PathLike[str] | None) -> ssl.SSLContext:
-    context = ssl.create_default_context()
-    if not context.cert_store_stats()["x509_ca"]:
-        context.load_verify_locations(certifi.where())
-    if ca_bundle is not None:
-        try:
-            context.load_verify_locations(ca_bundle)
-        except OSError:
-            raise SettingsError(
-                f"GPOKS_CA_BUNDLE: no certificate could be read from {ca_bundle}; give a PEM file"
-            ) from None
-    context.set_alpn_protocols(["http/1.1"])
-    return context
-
-
-class _Resolver(AbstractResolver):
-    def __init__(self, guard: Guard | None) -> None:
-        self._guard = guard
-
-    async def resolve(self, host: str, port: int = 0, family: int = socket.AF_INET) -> list[ResolveResult]:
-        addresses = await look_up(host)
-        if self._guard:
-            allowed = list(filter(self._guard.allows, addresses))
-            if not allowed:
-                self._guard.check_address(addresses[0], host)
-            addresses = allowed
-        return [
-            ResolveResult(
-                hostname=host,
-                host=address,
-                port=port,
-                family=socket.AF_INET6 if ":" in address else socket.AF_INET,
-                proto=0,
-                flags=socket.AI_NUMERICHOST,
-            )
-            for address in addresses
-        ]
-
-    async def close(self) -> None:
-        pass
-
-
-class _Idle:
-    """Closes the longest unused connection when too many are kept; aiohttp has no such bound."""
-
-    def __init__(self) -> None:
-        files = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
-        self._most = min(MAX_IDLE, files // 4) if files > 0 else MAX_IDLE
-        self._kept: dict[ResponseHandler, None] = {}
-
-    def take(self, protocol: ResponseHandler) -> bool:
-        """Whether the connection has been used before."""
-        return self._kept.pop(protocol, True) is None
-
-    def keep(self, protocol: ResponseHandler) -> None:
-        if protocol.should_close:
-            protocol.abort()  # a polite TLS goodbye to a stuck server would hold the socket for long
-            return
-        self._kept[protocol] = None
-        if len(self._kept) > self._most:
-            oldest = next(iter(self._kept))
-            del self._kept[oldest]
-            oldest.abort()
-
-
 @dataclass(slots=True)
 class _Attempt:
-    idle: _Idle
+    idle: IdleConnections
     before_send: Callable[[], Awaitable[None]] | None
     latin1: bool
     may_send: bool = True
@@ -181,7 +111,7 @@ class GuardedTransport(httpx.AsyncBaseTransport):
 
     def __init__(self, settings: Settings, guard: Guard) -> None:
         self._guard = guard
-        self._idle = _Idle()
+        self._idle = IdleConnections()
         self._session: aiohttp.ClientSession | None = None
         self._ca_bundle = settings.ca_bundle
         self._tls = tls_context(self._ca_bundle) if self._ca_bundle else None
@@ -204,7 +134,7 @@ class GuardedTransport(httpx.AsyncBaseTransport):
         connector = aiohttp.TCPConnector(
             limit=0,
             ssl=self._tls or tls_context(None),
-            resolver=_Resolver(None if self._proxy else self._guard),
+            resolver=GuardedResolver(None if self._proxy else self._guard),
             socket_factory=self._socket,
             keepalive_timeout=KEEP_ALIVE,
             ttl_dns_cache=60,

@@ -71,16 +71,20 @@ class FilterSpec(BaseModel):
     css: Text | None = Field(None, description="Watch only the elements that match this CSS selector.")
     xpath: Text | None = Field(None, description="Watch only what this XPath 1.0 expression selects.")
     jsonpath: Text | None = Field(None, description="Watch only what this RFC 9535 JSONPath selects.")
-    exclude: Texts = Field([], description="CSS selectors of elements to leave out.")
-    ignore: Texts = Field([], description="Regular expressions (RE2) of text to leave out.")
-    unordered: Texts = Field([], description="CSS selectors of elements whose children may be shuffled.")
+    exclude: Texts = Field(default_factory=list, description="CSS selectors of elements to leave out.")
+    ignore: Texts = Field(default_factory=list, description="Regular expressions (RE2) of text to leave out.")
+    unordered: Texts = Field(
+        default_factory=list, description="CSS selectors of elements whose children may be shuffled."
+    )
     ignore_order: bool = Field(False, description="The same lines in another order are no change.")
     raw: bool = Field(False, description="Compare bytes instead of text.")
     links: bool = Field(False, description="Watch the targets of links too.")
     encoding: Text | None = Field(None, description="Read the page in this encoding, whatever it declares.")
     auto_ignore: bool = Field(True, description="Leave out request ids, consent banners and the like.")
-    appears: Texts = Field([], description="Alert only when one of these texts appears.")
-    disappears: Texts = Field([], description="Alert only when one of these texts disappears.")
+    appears: Texts = Field(default_factory=list, description="Alert only when one of these texts appears.")
+    disappears: Texts = Field(
+        default_factory=list, description="Alert only when one of these texts disappears."
+    )
 
     def filter_values(self) -> dict[str, Any]:
         """The filters that differ from their defaults."""
@@ -108,7 +112,7 @@ class ResourceSpec(FilterSpec):
 
     url: Annotated[str, AfterValidator(_storable), AfterValidator(check_url)]
     name: Text | None = None
-    tags: Tags = []
+    tags: Tags = Field(default_factory=list)
     weight: float = Field(
         1.0, ge=1e-6, le=1e6, description="What a change here is worth, relative to others."
     )
@@ -116,7 +120,7 @@ class ResourceSpec(FilterSpec):
     min_interval: Interval | None = Field(None, description="Replaces GPOKS_MIN_INTERVAL for this resource.")
     max_interval: Interval | None = Field(None, description="Replaces GPOKS_MAX_INTERVAL for this resource.")
     headers: Annotated[dict[str, str], Field(max_length=50), AfterValidator(_headers)] = Field(
-        {}, repr=False, description="Sent with each poll. Their values are never returned."
+        default_factory=dict, repr=False, description="Sent with each poll. Their values are never returned."
     )
     ignore_robots: bool = Field(False, description="Poll even if robots.txt forbids it.")
 

@@ -37,6 +37,7 @@ class ProblemView(BaseModel):
 
 class ImportReport(BaseModel):
     format: str
+    encoding: str | None = Field(description="The code page, if it had to be guessed.")
     dry_run: bool
     created: int = 0
     skipped: int = Field(0, description="Already watched with the same filters.")
@@ -94,7 +95,7 @@ def _import(service: Service, data: bytes, paused: bool, dry_run: bool) -> Impor
         reading = importing.read(data)
     except importing.UnreadableFile as error:
         raise editing.Refused(f"file: {error}") from None
-    report = ImportReport(format=reading.format, dry_run=dry_run)
+    report = ImportReport(format=reading.format, encoding=reading.encoding, dry_run=dry_run)
     return _Import(service, report, paused).run(iter(reading.entries))
 
 

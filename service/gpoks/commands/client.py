@@ -130,6 +130,10 @@ def import_file(remote: Remote, file: BinaryIO, dry_run: bool, paused: bool) -> 
         f"Read as {report['format']}: {report['created']} {'would be ' if dry_run else ''}created, "
         f"{report['skipped']} already watched, {report['problem_count']} problems.",
     )
+    if report["encoding"]:
+        click.echo(
+            f"The encoding was guessed as {report['encoding']}; if names look wrong, save as UTF-8.", err=True
+        )
     if report["problems"] and not remote.as_json:
         print_table(report["problems"], ["row", "imported", "url", "reason"])
 

@@ -11,7 +11,9 @@ from gpoks.importing import cells
 from gpoks.importing.documents import FORMAT, VERSION
 from gpoks.resources import FILTER_FIELDS, ResourceSpec
 
-_DEFAULTS = {name: field.default for name, field in ResourceSpec.model_fields.items()}
+_DEFAULTS = {
+    name: field.get_default(call_default_factory=True) for name, field in ResourceSpec.model_fields.items()
+}
 _FIELDS = sorted((name for name in _DEFAULTS if name != "headers"), key=lambda name: name in FILTER_FIELDS)
 
 

@@ -10,7 +10,9 @@ from gpoks.importing.draft import Draft, flag, quoted
 from gpoks.importing.entries import Problem, Results
 from gpoks.resources import ResourceSpec
 
-_DEFAULTS = {name: field.default for name, field in ResourceSpec.model_fields.items()}
+_DEFAULTS = {
+    name: field.get_default(call_default_factory=True) for name, field in ResourceSpec.model_fields.items()
+}
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}(,\d{3}|\.\d\d0)[A-Za-z]*")  # thousands, or decimals?
 
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from gpoks import editing
 from gpoks.allocation import Estimate
-from gpoks.api.common import Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
+from gpoks.api.common import GREATEST_ID, Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
 from gpoks.service import Service, stretch_warning
 from gpoks.settings import Objective
 from gpoks.storage import resources
@@ -79,11 +79,14 @@ def reason(resource: Resource, estimate: Estimate) -> str:
     return f"{belief}, so it is polled about every {pace}{_HELD_BY.get(estimate.limit, '')}."
 
 
-def _allocations(service: Service, limit: int, after: int | None, top: bool) -> dict[str, Any]:
+def _allocations(
+    service: Service, limit: int, after: int | None, top: bool, keys: list[Any]
+) -> dict[str, Any]:
     now, following = service.clock.now(), None
-    if top:
+    if top and not keys:
         with service.plan() as plan:
-            keys: list[Any] = plan.allocator.top(limit, now)
+            keys = plan.allocator.top(limit, now)
+    if top or keys:
         with service.database.read() as connection:
             found = resources.get_many(connection, keys)
         rows = [found[key] for key in keys if key in found]
@@ -114,9 +117,14 @@ async def list_allocations(
     sort: Annotated[
         Literal["id", "share"], Query(description="`share` gives one page, greatest first.")
     ] = "id",
+    resource_id: Annotated[
+        list[Annotated[int, Field(ge=1, le=GREATEST_ID)]] | None,
+        Query(max_length=100, description="Only these resources, in one page and in this order."),
+    ] = None,
 ) -> Any:
     await service.loop.catch_up()
-    return await asyncio.to_thread(_allocations, service, limit, id_cursor(cursor), sort == "share")
+    keys = list(dict.fromkeys(resource_id or ()))
+    return await asyncio.to_thread(_allocations, service, limit, id_cursor(cursor), sort == "share", keys)
 
 
 def _posterior(service: Service, key: int) -> dict[str, Any]:

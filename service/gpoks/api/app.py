@@ -23,6 +23,7 @@ from gpoks.api import (
 from gpoks.api.limits import SizeLimit
 from gpoks.api.security import Gate
 from gpoks.service import Service
+from gpoks.web import pages
 
 _ERRORS: dict[int | str, dict[str, Any]] = {
     "default": {
@@ -57,7 +58,7 @@ def create_app(service: Service) -> FastAPI:
         lifespan=lifespan,
         responses=_ERRORS,
         generate_unique_id_function=lambda route: route.name,
-        # Both viewers load their scripts from other sites.
+        # Both viewers load their scripts from other sites; the dashboard has its own /docs.
         docs_url=None,
         redoc_url=None,
     )
@@ -76,6 +77,7 @@ def create_app(service: Service) -> FastAPI:
         status,
     ):
         app.include_router(module.router)
+    pages.install(app)
     app.add_middleware(SizeLimit, largest_import=service.settings.max_import)
     app.add_middleware(Gate, settings=service.settings)
     return app

@@ -1,0 +1,1 @@
+"""The dashboard: page shells, and the scripts that fill them from the REST API."""

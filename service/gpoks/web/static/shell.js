@@ -1,0 +1,19 @@
+import { busy } from "./actions.js";
+import { call } from "./api.js";
+import { $ } from "./dom.js";
+
+$("sign-out")?.addEventListener("click", (event) =>
+  busy(event.currentTarget, async () => {
+    await call("POST", "/logout").catch((error) => {
+      if (error.status !== 401) throw error;
+    });
+    location.assign("/login");
+  }),
+);
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "/" && $("q") && !event.target.closest("input, textarea, select, dialog")) {
+    event.preventDefault();
+    $("q").focus();
+  }
+});

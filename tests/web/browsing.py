@@ -1,0 +1,59 @@
+"""A real Chromium that keeps to loopback and notes whatever a page does wrong."""
+
+import re
+import shutil
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-domain-reliability",
+    "--disable-gpu",
+    "--disable-sync",
+    "--no-pings",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_FLAGS)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def visit(browser, url, **options):
+    """Yields a page. Console errors, policy violations and requests to elsewhere fail the visit.
+
+    A test that provokes a failed request names its status or network error in `page.expected`.
+    """
+    context = browser.new_context(base_url=url, **options)
+    context.set_default_timeout(60_000)
+    page, faults = context.new_page(), []
+    page.expected = set()
+
+    def on_console(message):
+        failed = re.match(r"Failed to load resource: \D*?(\d{3}|net::\w+)", message.text)
+        if message.type == "error" and not (failed and failed[1] in page.expected):
+            faults.append(f"{message.text} {message.location['url']}")
+
+    def on_request(request):
+        if urlsplit(request.url).netloc != urlsplit(url).netloc:
+            faults.append(f"request to {request.url}")
+
+    page.on("console", on_console)  # Chromium reports violations of the policy as console errors.
+    page.on("pageerror", lambda error: faults.append(f"{error} {error.stack}"))
+    page.on("dialog", lambda dialog: (faults.append(f"dialog: {dialog.message}"), dialog.dismiss()))
+    context.on("request", on_request)
+    try:
+        yield page
+    finally:
+        context.close()
+        assert faults == []

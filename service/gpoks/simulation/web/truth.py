@@ -59,11 +59,14 @@ class _Survey(NamedTuple):
     uniform: float = 0.0
 
 
-def watch_all(service: Service, specs: Sequence[PageSpec]) -> None:
+def watch_all(service: Service, specs: Sequence[PageSpec]) -> list[int]:
+    """Register the pages, and return the ids of their resources."""
+    ids = []
     for start in range(0, len(specs), _BATCH):
         new = [NewResource(ResourceSpec(url=s.url, **s.fields)) for s in specs[start : start + _BATCH]]
         with service.database.write() as connection:
-            resources.create(connection, new, service.clock.now())
+            ids += sorted(resources.create(connection, new, service.clock.now()))
+    return ids
 
 
 class Truth:

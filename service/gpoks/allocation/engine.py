@@ -79,17 +79,20 @@ class Engine:
         interval = now - table.known_at.item(row)
         if not interval > 0:
             return 0.0
-        beliefs = table.posterior.table
-        mean, variance = beliefs.item(row, posterior.MEAN), beliefs.item(row, posterior.VARIANCE)
+        mean, variance, rival_mean, rival_variance, rival, _, evidence = table.posterior.table[
+            row, :7
+        ].tolist()
         if not variance:
             if self._stale:
                 self.catch_up(now)
-            mean, variance = (value.item() for value in table.moments(np.array([row])))
-        elif posterior.has_rhythm(beliefs.item(row, posterior.EVIDENCE), table.posterior.prior):
+            return table.belief(np.array([row])).chance(np.array([interval])).item()
+        if posterior.has_rhythm(evidence, table.posterior.prior):
             _, profiles = table.posterior.profiles(np.array([row]))
             covered = rhythm.hours_covered(table.known_at[row : row + 1], np.array([interval]))
             interval *= float((profiles * covered).sum()) or 1.0
-        return posterior.one_chance(mean + math.log(interval), variance)
+        exposure = math.log(interval)
+        leader = posterior.one_chance(mean + exposure, variance)
+        return float(leader + rival * (posterior.one_chance(rival_mean + exposure, rival_variance) - leader))
 
     def catch_up_if_behind(self, now: float) -> None:
         if len(self._moved) >= _BATCH:

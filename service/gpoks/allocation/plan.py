@@ -63,8 +63,8 @@ class Plan:
         for _ in range(12 if beliefs[:, EVIDENCE].any() else 0):
             rhythmic = counts @ expit(beliefs[:, EVIDENCE] + odds) + _PRIOR_DOUBT * expit(usual)
             odds = float(logit(rhythmic / total))
-        variance = min(max(variance, 1.0), posterior.GREATEST_VARIANCE)
-        table.posterior.prior = Prior(float(mean), float(variance), odds)
+        variance = min(max(variance, 1.0), posterior.GREATEST_VARIANCE - 1)
+        table.posterior.prior = Prior(float(mean), float(variance), odds, start)
 
     def _solve_hosts(self) -> None:
         table, hosts = self.table, self.table.hosts
@@ -90,7 +90,7 @@ class Plan:
         table = self.table
         return knapsack.demand(
             self.objective,
-            posterior.optimistic_rate(*table.moments(rows), luck),
+            posterior.optimistic_rate(table.belief(rows), luck),
             table.weight[rows] / self.top_weight,
             1 / self.greatest_intervals(rows, stretch),
             1 / np.maximum(table.min_interval[rows], table.backoff[rows]),

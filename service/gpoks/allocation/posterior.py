@@ -3,9 +3,10 @@
     log rate(time) = level(time) + rhythm(hour of the week)
     chance of a change in an interval = 1 - exp(-integral of the rate over it)
 
-The level drifts, and now and then jumps to a fresh draw from the prior. A poll is weighed under four
-hypotheses (the level stayed or jumped; the rhythm is absent or real) by Gauss-Hermite quadrature, and
-the mixture is reduced to one Gaussian with the same moments.
+The level drifts slowly, and now and then jumps. Belief about it is two Gaussians: the leader, and a
+rival that gathers the evidence for a recent jump and takes over when it becomes the likelier. A poll is
+weighed under each of them and under a new jump, with and without the rhythm, by Gauss-Hermite
+quadrature, and the result is reduced to two Gaussians again by matching moments.
 """
 
 import math
@@ -18,22 +19,29 @@ from gpoks.allocation import rhythm
 from gpoks.allocation.arrays import Floats, Rows
 
 # Columns of Posterior.table. A variance of zero means that nothing is known and the prior applies.
-MEAN, VARIANCE, COUNT, EVIDENCE = range(4)
-TERMS = slice(4, 4 + rhythm.TERMS)
+MEAN, VARIANCE, RIVAL_MEAN, RIVAL_VARIANCE, RIVAL_WEIGHT, COUNT, EVIDENCE = range(7)
+TERMS = slice(7, 7 + rhythm.TERMS)
 TERM_PRECISIONS = slice(TERMS.stop, TERMS.stop + rhythm.TERMS)  # gained over the prior's
 WIDTH = TERM_PRECISIONS.stop
 
 PRIOR_VARIANCE = 4.0
 LOG_RATE_RANGE = (-30.0, 15.0)
 GREATEST_VARIANCE = 16.0
-GREATEST_EVIDENCE = 12.0  # so that a rhythm that ends, or begins, is noticed
-GREATEST_TERM = 4.0
-# Drift and jumps are counted by the poll, which suits any time scale, and by the second, for long gaps.
-DRIFT_PER_POLL, DRIFT_PER_SECOND = 0.001, 0.002 / 86_400
-JUMPS_PER_POLL, JUMPS_PER_SECOND = 0.002, 0.003 / 86_400
+
+LEAST, GREATEST = np.zeros(WIDTH), np.full(WIDTH, 2.0**40)  # of each column
+LEAST[[MEAN, RIVAL_MEAN]], GREATEST[[MEAN, RIVAL_MEAN]] = LOG_RATE_RANGE
+GREATEST[[VARIANCE, RIVAL_VARIANCE, RIVAL_WEIGHT]] = GREATEST_VARIANCE, GREATEST_VARIANCE, 0.5
+LEAST[EVIDENCE], GREATEST[EVIDENCE] = -12, 12  # so that a rhythm that ends, or begins, is noticed
+LEAST[TERMS], GREATEST[TERMS] = -4, 4
+
+DRIFT_PER_SECOND = 0.002 / 86_400
+# Jumps are counted by the poll, which suits any time scale, and by the second, for long gaps.
+JUMPS_PER_POLL, JUMPS_PER_SECOND = 0.0005, 0.006 / 86_400
+ODD_ONE_OUT = 0.2  # the chance that a new resource is unlike the others
+MISSES = 0.02  # even the busiest page sometimes fails to change, and that is no sign that it has stopped
 RHYTHM_MEMORY = 120 * 86_400.0
 RHYTHM_STEP = 600.0  # polls closer than this share one poll's worth of evidence about the rhythm
-OPTIMISM = 0.5
+OPTIMISM, CURIOSITY = 0.3, 0.1  # what a draw adds for each standard deviation, and for variance
 TYPICAL_LUCK = math.sqrt(2 / math.pi)  # the mean of |z|
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(16)
@@ -47,7 +55,28 @@ class Prior(NamedTuple):
 
     mean: Floats | float
     variance: float = PRIOR_VARIANCE
-    rhythm_odds: float = -2.0
+    rhythm_odds: float = -3.0
+    jump_mean: float | None = None  # where a jump lands; `mean` if not given
+
+    def after_jump(self) -> tuple[Floats | float, float]:
+        mean = self.mean if self.jump_mean is None else self.jump_mean
+        return mean, max(self.variance, PRIOR_VARIANCE) + 1
+
+
+class Mixture(NamedTuple):
+    """Belief about log rates. Each array is (2, n): the leader, then the rival."""
+
+    mean: Floats
+    variance: Floats
+    weight: Floats
+
+    def moments(self) -> tuple[Floats, Floats]:
+        mean = (self.weight * self.mean).sum(axis=0)
+        return mean, (self.weight * (self.variance + (self.mean - mean) ** 2)).sum(axis=0)
+
+    def chance(self, intervals: Floats) -> Floats:
+        chances: Floats = (self.weight * chance(self.mean + np.log(intervals), self.variance)).sum(axis=0)
+        return chances
 
 
 def chance(log_hazard: Floats, variance: Floats) -> Floats:
@@ -69,12 +98,15 @@ def has_rhythm(evidence: Any, prior: Prior) -> Any:
     return (evidence != 0) & (evidence + prior.rhythm_odds > -1)
 
 
-def optimistic_rate(mean: Floats, variance: Floats, luck: Floats | float) -> Floats:
+def optimistic_rate(belief: Mixture, luck: Floats | float) -> Floats:
     """The rate of a draw that never falls below the posterior's centre; `luck` is |z| for normal z.
 
     The chance of a change that follows from any rate rises with the interval, so no draw is rejected.
     """
-    return np.exp(mean + OPTIMISM * luck * np.sqrt(variance))
+    bonus = OPTIMISM * luck * np.sqrt(belief.variance) + CURIOSITY * belief.variance
+    rates = belief.weight * np.exp(belief.mean + bonus)
+    total: Floats = rates[0] + rates[1]
+    return total
 
 
 class Posterior:
@@ -84,16 +116,23 @@ class Posterior:
         self.table = np.zeros((size, WIDTH), np.float32)
         self.prior = prior
 
+    def mixture(self, rows: Rows, prior: Prior | None = None) -> Mixture:
+        columns = self.table[rows, :COUNT].T.astype(float, order="C")
+        if not columns[VARIANCE].all():
+            prior, blank = prior or self.prior, columns[VARIANCE] == 0
+            expected = prior.mean, prior.variance, *prior.after_jump(), ODD_ONE_OUT
+            for column, value in zip(columns, expected, strict=True):
+                np.copyto(column, value, where=blank)
+        rival = columns[RIVAL_WEIGHT]
+        return Mixture(columns[MEAN:RIVAL_WEIGHT:2], columns[VARIANCE::2], np.array([1 - rival, rival]))
+
     def moments(self, rows: Rows, prior: Prior | None = None) -> tuple[Floats, Floats]:
         """The mean and variance of the log rate."""
-        prior = prior or self.prior
-        mean, variance = self.table[rows, : VARIANCE + 1].astype(float).T
-        known = variance > 0
-        return np.where(known, mean, prior.mean), np.where(known, variance, prior.variance)
+        return self.mixture(rows, prior).moments()
 
     def draw(self, rows: Rows, rng: np.random.Generator) -> Floats:
         """An optimistic rate for each row."""
-        return optimistic_rate(*self.moments(rows), np.abs(rng.standard_normal(len(rows))))
+        return optimistic_rate(self.mixture(rows), np.abs(rng.standard_normal(len(rows))))
 
     def profiles(self, rows: Rows) -> tuple[Rows, Floats]:
         """The positions in `rows` of those likely to have a rhythm, and their expected profiles."""
@@ -119,16 +158,15 @@ class Posterior:
         An outcome is 1 for a change and 0 for none, plus white noise of standard deviation `noise`.
         """
         prior = prior or self.prior
-        seen = expit((outcomes - 0.5) / noise**2) if noise else np.clip(outcomes, 0.0, 1.0)
-        table = self.table[rows].astype(float)
-        mean, variance = self.moments(rows, prior)
-        # Axes: rhythm (absent, real), level (stayed, jumped), row.
-        centre, spread, odds = np.empty((3, 2, len(rows)))
-        centre[0], centre[1] = mean, prior.mean
-        spread[0], spread[1] = variance + DRIFT_PER_POLL + DRIFT_PER_SECOND * intervals, prior.variance
-        np.minimum(spread, GREATEST_VARIANCE, out=spread)
-        odds[0] = np.exp(-JUMPS_PER_POLL - JUMPS_PER_SECOND * intervals)
-        odds[1] = 1 - odds[0]
+        seen = expit((outcomes - 0.5) / noise**2) if noise else np.minimum(np.maximum(outcomes, 0.0), 1.0)
+        table, belief = self.table[rows].astype(float), self.mixture(rows, prior)
+        # Axes: rhythm (absent, real), level (leader, rival, new jump), row.
+        centre, spread, odds = np.empty((3, 3, len(rows)))
+        centre[:2] = belief.mean
+        spread[:2] = np.minimum(belief.variance + DRIFT_PER_SECOND * intervals, GREATEST_VARIANCE)
+        centre[2], spread[2] = prior.after_jump()
+        odds[2] = -np.expm1(-JUMPS_PER_POLL - np.minimum(JUMPS_PER_SECOND * intervals, 10))
+        odds[:2] = belief.weight * (1 - odds[2])
         log_hazard, total = (centre + np.log(intervals))[None], spread[None]
 
         rhythmic = intervals.max() >= RHYTHM_STEP / 10 or table[:, EVIDENCE].any()
@@ -142,23 +180,26 @@ class Posterior:
         weight = likelihood * odds
         if rhythmic:
             support = weight.sum(axis=1)
-            belief = expit(table[:, EVIDENCE] + prior.rhythm_odds)
-            share = weight[1] / support[1]
             step = np.minimum(intervals / RHYTHM_STEP, 1)
-            table[:, EVIDENCE] += step * np.log(support[1] / support[0])
+            share = weight[1] * (step / support[1])
             pull, sharpening = (share * slope[1]).sum(axis=0), -(share * curvature[1]).sum(axis=0)
-            _learn_terms(table, features, term_variance, step * pull, step * sharpening, intervals)
-            weight[0] *= 1 - belief
-            weight[1] *= belief
+            weight[1] *= np.exp(table[:, EVIDENCE] + prior.rhythm_odds)
+            table[:, EVIDENCE] += step * np.log(support[1] / support[0])
+            _learn_terms(table, features, term_variance, pull, sharpening, intervals)
 
-        weight /= weight.sum(axis=(0, 1))
-        means = centre + spread * slope
-        mean = (weight * means).sum(axis=(0, 1))
-        variance = (weight * (spread + spread**2 * curvature + (means - mean) ** 2)).sum(axis=(0, 1))
-        table[:, MEAN] = mean.clip(*LOG_RATE_RANGE)
-        table[:, VARIANCE] = variance.clip(1e-4, GREATEST_VARIANCE)
+        table[:, :COUNT] = _reduce(weight, centre + spread * slope, spread + spread**2 * curvature).T
         table[:, COUNT] += 1
-        self.table[rows] = table
+        self.table[rows] = np.minimum(np.maximum(table, LEAST), GREATEST)
+
+
+def _reduce(weight: Floats, mean: Floats, variance: Floats) -> Floats:
+    """The table's first five columns, (5, n), with a new jump merged into the rival."""
+    sums = np.array([weight, weight * mean, weight * (variance + mean**2)]).sum(axis=1)
+    sums[:, 1] += sums[:, 2]
+    weight, mean, square = np.where(sums[0, 0] >= sums[0, 1], sums[:, :2], sums[:, 1::-1])
+    mean = mean / weight
+    variance = np.maximum(square / weight - mean**2, 1e-4)
+    return np.array([mean[0], variance[0], mean[1], variance[1], weight[1] / (weight[0] + weight[1])])
 
 
 def _weigh(log_hazard: Floats, variance: Floats, seen: Floats) -> tuple[Floats, Floats, Floats]:
@@ -166,7 +207,7 @@ def _weigh(log_hazard: Floats, variance: Floats, seen: Floats) -> tuple[Floats, 
     spread = np.sqrt(variance)
     change = -np.expm1(-np.exp(log_hazard[..., None] + spread[..., None] * _NODES))
     # The small constant keeps an outcome that was thought impossible from dividing by zero.
-    sums = ((1 - seen + 1e-12)[:, None] + (2 * seen - 1)[:, None] * change) @ _MOMENTS
+    sums = ((1 - seen + 1e-12)[:, None] + ((2 * seen - 1) * (1 - MISSES))[:, None] * change) @ _MOMENTS
     likelihood = sums[..., 0]
     first = sums[..., 1] / likelihood
     narrowing = np.maximum(sums[..., 2] / likelihood - first**2, 0.05) - 1
@@ -186,8 +227,6 @@ def _learn_terms(
     table: Floats, features: Floats, variance: Floats, pull: Floats, sharpening: Floats, intervals: Floats
 ) -> None:
     kept = np.exp(-intervals / RHYTHM_MEMORY)[:, None]
-    terms = table[:, TERMS] + variance * features * pull[:, None]
-    table[:, TERMS] = terms.clip(-GREATEST_TERM, GREATEST_TERM)
+    table[:, TERMS] += variance * features * pull[:, None]
     gained = features**2 * np.maximum(sharpening, 0)[:, None]
     table[:, TERM_PRECISIONS] = kept * (table[:, TERM_PRECISIONS] + gained / (1 - gained * variance))
-    table[:, EVIDENCE] = table[:, EVIDENCE].clip(-GREATEST_EVIDENCE, GREATEST_EVIDENCE)

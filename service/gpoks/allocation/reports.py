@@ -15,7 +15,7 @@ _Z95 = 1.959964
 
 def estimates(plan: Plan, rows: Rows, due_at: Floats, now: float) -> list[Estimate]:
     table = plan.table
-    mean, variance = table.moments(rows)
+    mean, variance = table.belief(rows).moments()
     own, wanted = plan.own_demand(rows, plan.stretch), plan.demand(rows, now, plan.stretch)
     polls, paused = wanted.at(plan.level), ~table.active[rows]
     limits = {
@@ -46,7 +46,7 @@ def top(plan: Plan, count: int, now: float) -> Rows:
     if len(rows) > (shortlist := 2 * SAMPLE + count):
         rows = np.union1d(plan.sample, _keenest(plan, rows, shortlist))
     polls = plan.demand(rows, now, plan.stretch).at(plan.level)
-    return rows[np.lexsort((-table.moments(rows)[0], -polls))[:count]]
+    return rows[np.lexsort((-table.belief(rows).moments()[0], -polls))[:count]]
 
 
 def _keenest(plan: Plan, rows: Rows, count: int) -> Rows:
@@ -62,7 +62,7 @@ def _keenest(plan: Plan, rows: Rows, count: int) -> Rows:
 
 def band(plan: Plan, row: int, intervals: Sequence[float] | None) -> Band:
     table = plan.table
-    mean, variance = table.moments(np.array([row]))
+    mean, variance = table.belief(np.array([row])).moments()
     if intervals is None:
         typical = math.exp(-mean[0])  # the curve rises around this interval
         shortest = min(table.min_interval[row], typical / 10)
@@ -82,11 +82,11 @@ def forecast(plan: Plan, budgets: Sequence[float], now: float) -> list[Forecast]
     rows, counts = plan.sample, plan.counts
     if not len(rows):
         return [Forecast(budget, 0.0, 0.0, 0.0, 0.0) for budget in budgets]
-    mean, variance = plan.table.moments(rows)
-    changes = counts * np.exp(mean + variance / 2)
+    belief = plan.table.belief(rows)
+    changes = counts * np.exp(belief.mean[0] + belief.variance[0] / 2)
 
     def outcome(polls: Floats) -> tuple[float, float]:
-        found = (counts * polls) @ posterior.chance(mean - np.log(polls), variance)
+        found = (counts * polls) @ belief.chance(1 / polls)
         return float(found * 86_400), float(changes @ (0.5 / polls) / changes.sum())
 
     forecasts = []

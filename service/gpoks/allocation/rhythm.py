@@ -10,7 +10,7 @@ from gpoks.allocation.arrays import Floats
 
 HOUR, HOURS = 3600.0, 168
 # Cycles a week, and the prior standard deviation of their sine and cosine terms.
-_WAVES = {7: 0.8, 14: 0.4, 1: 0.4, 2: 0.3}
+_WAVES = {7: 0.7, 14: 0.35, 1: 0.35, 2: 0.25}
 _HOURS = np.arange(HOURS, dtype=float)
 _ANGLES = 2 * np.pi * np.outer(list(_WAVES), _HOURS + 0.5) / HOURS
 BASIS = np.concatenate([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -29,8 +29,9 @@ def hours_covered(starts: Floats, intervals: Floats) -> Floats:
     begin = (starts / HOUR % HOURS)[:, None]
     length = np.maximum(intervals / HOUR, 1e-6)[:, None]
     weeks, end = np.divmod(begin + length, HOURS)
-    covered: Floats = weeks + (end - _HOURS).clip(0, 1) - (begin - _HOURS).clip(0, 1)
-    return covered / length
+    passed = np.minimum(np.maximum(np.array([end, begin]) - _HOURS, 0), 1)
+    covered: Floats = (passed[0] - passed[1] + weeks) / length
+    return covered
 
 
 def time_to_reach(profiles: Floats, starts: Floats, exposures: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpoks.allocation import posterior
 from gpoks.allocation.arrays import Flags, Floats
-from gpoks.allocation.posterior import COUNT, EVIDENCE, MEAN, TERM_PRECISIONS, TERMS, VARIANCE, WIDTH
+from gpoks.allocation.posterior import MEAN, RIVAL_MEAN, RIVAL_VARIANCE, VARIANCE, WIDTH
 from gpoks.allocation.records import finite, not_negative
 
 _VERSION = b"\x01"
@@ -34,13 +34,8 @@ def _payload(state: bytes) -> bytes:
 def decode(states: Sequence[bytes]) -> tuple[Floats, Flags]:
     """Rows of the posterior's table, and which of them were damaged and are blank."""
     table = np.frombuffer(b"".join(map(_payload, states)), "<f4").reshape(-1, WIDTH).copy()
-    low, high = np.zeros(WIDTH), np.full(WIDTH, 1e30)
-    low[MEAN], high[MEAN] = posterior.LOG_RATE_RANGE
-    high[VARIANCE] = posterior.GREATEST_VARIANCE
-    low[EVIDENCE], high[EVIDENCE] = -posterior.GREATEST_EVIDENCE, posterior.GREATEST_EVIDENCE
-    low[TERMS], high[TERMS] = -posterior.GREATEST_TERM, posterior.GREATEST_TERM
-    high[COUNT] = high[TERM_PRECISIONS] = 1e12
-    damaged: Flags = ~((table >= low) & (table <= high)).all(axis=1)
+    damaged: Flags = ~((table >= posterior.LEAST) & (table <= posterior.GREATEST)).all(axis=1)
+    damaged |= (table[:, VARIANCE] > 0) != (table[:, RIVAL_VARIANCE] > 0)
     table[damaged] = 0
     return table, damaged
 
@@ -61,7 +56,7 @@ def seed_state(prior_rate: float | None, history: Iterable[float], now: float) -
         guesses.append((math.log(changes) - math.log(now - times[0]), 1 / changes + _HISTORY_VARIANCE))
     row = np.zeros(WIDTH)
     if guesses:
-        row[VARIANCE] = 1 / sum(1 / variance for _, variance in guesses)
+        row[VARIANCE] = row[RIVAL_VARIANCE] = 1 / sum(1 / variance for _, variance in guesses)
         mean = row[VARIANCE] * sum(mean / variance for mean, variance in guesses)
-        row[MEAN] = np.clip(mean, *posterior.LOG_RATE_RANGE)
+        row[MEAN] = row[RIVAL_MEAN] = np.clip(mean, *posterior.LOG_RATE_RANGE)
     return encode(row)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpoks.allocation.arrays import BLOCK, Floats, Rows, capacity_for, grow_columns
 from gpoks.allocation.hosts import NO_HOST, Hosts
-from gpoks.allocation.posterior import MEAN, VARIANCE, Posterior, Prior
+from gpoks.allocation.posterior import MEAN, VARIANCE, Mixture, Posterior, Prior
 from gpoks.allocation.records import Resource
 
 _HOST_DOUBT = 2.0  # the population counts as this many of a host's resources
@@ -101,17 +101,16 @@ class Table:
             self.hosts.busy[self.host.item(row)] += 1 if flying else -1
 
     def prior(self, rows: Rows) -> Prior:
-        """The population's prior, moved towards the other resources of each row's host."""
+        """The population's prior, moved towards each row's host, for those of which nothing is known."""
         prior, hosts = self.posterior.prior, self.hosts
-        if len(hosts) == 1:
+        if len(hosts) == 1 or self.posterior.table[rows, VARIANCE].all():
             return prior
-        host, (mean, variance) = self.host[rows], self.posterior.table[rows, : VARIANCE + 1].T
-        total, count = hosts.log_rates[host] - mean, hosts.learned[host] - (variance > 0)
-        shared = (total + _HOST_DOUBT * prior.mean) / (count + _HOST_DOUBT)
+        host = self.host[rows]
+        shared = (hosts.log_rates[host] + _HOST_DOUBT * prior.mean) / (hosts.learned[host] + _HOST_DOUBT)
         return prior._replace(mean=np.where(host == NO_HOST, prior.mean, shared))
 
-    def moments(self, rows: Rows) -> tuple[Floats, Floats]:
-        return self.posterior.moments(rows, self.prior(rows))
+    def belief(self, rows: Rows) -> Mixture:
+        return self.posterior.mixture(rows, self.prior(rows))
 
     def learn(self, rows: Rows, intervals: Floats, outcomes: Floats, times: Floats) -> None:
         before = self.posterior.table[rows, : VARIANCE + 1]

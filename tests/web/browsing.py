@@ -57,3 +57,27 @@ def visit(browser, url, **options):
     finally:
         context.close()
         assert faults == []
+
+
+def expect(subject):
+    from playwright.sync_api import expect
+
+    return expect(subject)
+
+
+def press(scope, name):
+    scope.get_by_role("button", name=name, exact=True).click()
+
+
+def refresh(page):
+    """Has the page refresh now, as it does when its tab comes back into view."""
+    page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+
+
+def watch(api, site, path, *versions, **fields):
+    """A paused resource that has been polled once for each version."""
+    key = api.add(site.url(path), paused=True, **fields)
+    for version in versions:
+        site.set(path, version)
+        assert api.poll(key) in ("baseline", "changed")
+    return key

@@ -31,7 +31,7 @@ class Status(AimView):
     coordinator: bool = Field(description="Whether the process that answered is the coordinator.")
     polls_per_second: float | None = Field(description="Over the last minute; only the coordinator knows.")
     resources: dict[str, int] = Field(description="By state.")
-    changes_last_day: int
+    changes_last_day: int = Field(description="Of those still kept; see GPOKS_KEEP_CHANGES.")
     warnings: list[str]
 
 

@@ -44,7 +44,7 @@ export function enableAdding(added) {
   });
   onSubmit(form, async () => {
     const sent = box.value;
-    const urls = sent.split(/\n|\s(?=https?:\/\/)/i).map((line) => line.trim()).filter(Boolean);
+    const urls = sent.split(/\n|[,;]?\s(?=https?:\/\/)/i).map((line) => line.trim()).filter(Boolean);
     const tags = read(form.elements.tags);
     show($("added"));
     const refused = await (urls.length > 1 ? addMany(urls, tags) : addOne(urls[0] ?? "", tags));

@@ -8,7 +8,8 @@ const MARGIN = { top: 26, right: 14, bottom: 44, left: 56 };
 const DAY = 86_400;
 
 export const DURATION_TICKS = [
-  0.001, 0.01, 0.1, 1, 10, 60, 600, 3600, 6 * 3600, DAY, 7 * DAY, 30 * DAY, 365.25 * DAY, 3652.5 * DAY,
+  0.001, 0.01, 0.1, 0.3, 1, 3, 10, 60, 300, 900, 3600, 6 * 3600,
+  DAY, 7 * DAY, 30 * DAY, 90 * DAY, 365.25 * DAY, 3652.5 * DAY,
 ];
 
 /** 1, 2 and 5 times the powers of ten, or fewer of them if there is no room. */
@@ -24,11 +25,11 @@ export function roundTicks(low, high, most) {
   return ticks;
 }
 
-/** Evenly spaced ticks from zero to at least `high`, round when counted in `unit`. */
-export function linearTicks(high, unit = 1) {
-  const rough = (high / unit || 1) / 5;
+/** Round, evenly spaced ticks from zero to at least `high`. */
+export function linearTicks(high) {
+  const rough = (high || 1) / 5;
   const power = 10 ** Math.floor(Math.log10(rough));
-  const step = unit * power * [1, 2, 5, 10].find((digit) => digit * power >= rough);
+  const step = power * [1, 2, 5, 10].find((digit) => digit * power >= rough);
   return Array.from({ length: Math.max(Math.ceil(high / step), 1) + 1 }, (_, index) => index * step);
 }
 

@@ -7,6 +7,7 @@ const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignific
 const stamp = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
 
 export const number = (value) => (Math.abs(value) < 10 ? rough : whole).format(value);
+export const roughly = (value) => number(Number(value.toPrecision(3)));
 export const compact = (value) => (value < 1000 ? number(value) : short.format(value));
 export const plural = (count, one, many = `${one}s`) => `${number(count)} ${number(count) === "1" ? one : many}`;
 export const percent = (share) => (share > 0 && share < 0.001 ? "<0.1%" : `${number(100 * share)}%`);

@@ -33,8 +33,8 @@ export class Pager {
   async #go(cursors) {
     this.#cursors = cursors;
     await this.refresh();
-    this.element.parentElement.scrollIntoView({ block: "nearest" });
-    if (this.element.parentElement.getBoundingClientRect().top < 0) this.element.parentElement.scrollIntoView();
+    const list = this.element.parentElement;
+    if (list.getBoundingClientRect().top < 0) list.scrollIntoView();
   }
 }
 

@@ -3,7 +3,7 @@ import { call, get, live } from "../api.js";
 import { DURATION_TICKS, chartIn, linearTicks, roundTicks } from "../chart.js";
 import { $, h, show } from "../dom.js";
 import { edits, fill, onSubmit, read } from "../form.js";
-import { compact, duration, number, rateUnit } from "../format.js";
+import { compact, duration, rateUnit, roughly } from "../format.js";
 import { empty, warnings } from "../widgets.js";
 
 const form = $("aim");
@@ -19,9 +19,10 @@ async function load() {
 
 /** The round durations that enclose the values. */
 function durationTicks(values) {
-  const first = DURATION_TICKS.findLastIndex((tick) => tick <= Math.min(...values));
   const last = DURATION_TICKS.findIndex((tick) => tick > Math.max(...values));
-  return DURATION_TICKS.slice(Math.max(first, 0), last < 0 ? undefined : last + 1);
+  const ticks = last < 0 ? DURATION_TICKS : DURATION_TICKS.slice(0, Math.max(last, 1) + 1);
+  const first = ticks.findLastIndex((tick) => tick <= Math.min(...values));
+  return ticks.slice(Math.min(Math.max(first, 0), ticks.length - 2));
 }
 
 function chart(forecast, field, unit, marker) {
@@ -60,9 +61,9 @@ function draw({ status, forecast }) {
   const summary = (field, format) => [
     `At ${budget}, expect about `, h("strong", format(forecast[field])), `, against ${format(forecast.uniform[field])} with uniform polling.`,
   ];
-  show($("found-summary"), summary("changes_per_day", number));
+  show($("found-summary"), summary("changes_per_day", roughly));
   show($("delay-summary"), summary("mean_delay", duration));
-  charts.found({ ...found, label: "Changes found a day, by budget", yTicks: linearTicks(Math.max(...values(found))), formatY: number, formatTick: compact });
+  charts.found({ ...found, label: "Changes found a day, by budget", yTicks: linearTicks(Math.max(...values(found))), formatY: roughly, formatTick: compact });
   charts.delay({ ...delay, label: "Mean delay, by budget", yTicks: durationTicks(values(delay)), logY: true, formatY: duration });
 }
 

@@ -26,7 +26,8 @@ function fieldRow(name, schema, required, description = schema.description) {
 
 function fieldRows(given, sent, prefix = "") {
   const { properties = {}, required = [] } = present(given);
-  return Object.entries(properties).flatMap(([name, field]) => {
+  const requiredFirst = ([one], [other]) => required.includes(other) - required.includes(one);
+  return Object.entries(properties).sort(requiredFirst).flatMap(([name, field]) => {
     const { items } = present(field);
     return [
       fieldRow(prefix + name, field, sent && required.includes(name)),

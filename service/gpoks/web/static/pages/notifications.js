@@ -2,7 +2,7 @@ import { action, confirmed, toast } from "../actions.js";
 import { call, get, live } from "../api.js";
 import { $, h, show } from "../dom.js";
 import { edits, onSubmit } from "../form.js";
-import { number, plural, sentence, title } from "../format.js";
+import { number, plural, secondsUntil, sentence, title } from "../format.js";
 import { Pager } from "../paging.js";
 import { badge, empty, scrolling, table, tagLink, time } from "../widgets.js";
 
@@ -48,9 +48,9 @@ async function remove(receiver) {
 function messageTable(messages) {
   const cells = ({ payload, created_at: created, attempts, due_at: due }) => [
     [payload.data?.url && [title(payload.data), " "], h("small", payload.type)],
-    time(created), number(attempts), due ? time(due) : badge("Given up", "bad"),
+    time(created), number(attempts), !due ? badge("Given up", "bad") : secondsUntil(due) > 2 ? time(due) : "queued",
   ];
-  const columns = [["Message", "long"], ["Created", "number"], ["Attempts", "number"], ["Next attempt", "number"]];
+  const columns = [["Message", "long"], ["Created", "number"], ["Tries", "number"], ["Next try", "number"]];
   return h("details",
     h("summary", messages.length < MOST_MESSAGES ? "Undelivered messages" : "Oldest undelivered messages"),
     scrolling("Undelivered messages", table(columns, messages.map((message) => ({ key: message.message_id, cells: cells(message) })))));

@@ -70,7 +70,8 @@ export function filterPanel(path, refresh) {
   return (resource, polls) => {
     fill(form, resource);
     const fetched = resource.changes > 0 || polls.some((poll) => poll.outcome !== "error");
-    const version = `${fetched} ${resource.changes} ${resource.url}`;
+    const baseline = polls.find((poll) => poll.outcome === "baseline")?.number;
+    const version = [fetched, baseline, resource.changes, resource.url].join();
     if (version !== last.previewed && (!last.previewed || !Object.keys(edits(form)).length)) {
       last.previewed = version;
       if (fetched) preview(edits(form)).catch((error) => show($("preview"), h("p.notice.warn", sentence(error.message))));

@@ -67,7 +67,7 @@ function drawHeading(resource) {
       "If those changes do not matter, a filter will stop the alerts and free its share of the budget."));
 }
 
-function posteriorChart({ intervals, mean, low, high, polls_per_second: pace }) {
+function posteriorChart({ intervals, mean, low, high, limit, polls_per_second: pace }) {
   return {
     label: "Chance that a poll finds a change, by the time since the last poll",
     xs: intervals,
@@ -78,14 +78,14 @@ function posteriorChart({ intervals, mean, low, high, polls_per_second: pace }) 
     formatY: percent,
     series: [{ name: "Expected", values: mean }],
     band: { name: "95% band", low, high },
-    marker: pace > 0 && { x: 1 / pace, label: `polled every ${every(pace)}` },
+    marker: pace > 0 && limit !== "backoff" && { x: 1 / pace, label: `polled every ${every(pace)}` },
   };
 }
 
 function schedule(resource, posterior) {
   const due = resource.paused ? null : (resource.retry_at ?? posterior.due_at);
   const facts = {
-    "Changes about every": every(posterior.rate),
+    "Changes about every": posterior.observations ? every(posterior.rate) : "not known yet",
     "95% band": `${every(posterior.rate_high)} to ${every(posterior.rate_low)}`,
     "Last poll": time(resource.polled_at),
     "Last change": time(resource.changed_at),

@@ -45,7 +45,7 @@ function row(resource, pace) {
         : resource.name && h("small.clip", bareUrl(resource.url)),
     ],
     stateBadge(resource),
-    pace ? every(pace) : "–",
+    resource.failures && !resource.paused ? h("span.muted", "retrying") : pace ? every(pace) : "–",
     h(resource.changed_at ? "span" : "span.muted", time(resource.changed_at)),
     number(resource.changes),
     [

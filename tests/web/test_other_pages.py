@@ -1,0 +1,162 @@
+import html
+import json
+import re
+
+from standardwebhooks import Webhook
+
+from gpoks.web.pages import PAGES
+from tests.support.server import Server
+from tests.web.browsing import expect, press, refresh, visit, watch
+
+HOSTILE = "<img src=x onerror=alert(1)>'\"</script>{{7*7}}"
+UNNAMED = """[...document.querySelectorAll("input:not([type=hidden]), select, textarea, button, a")]
+  .filter((e) => e.checkVisibility() && !(e.labels?.length || e.ariaLabel || e.textContent.trim()))
+  .map((e) => e.outerHTML)"""
+
+
+def test_every_page_shows_hostile_text_as_text_and_fits_a_dark_phone(page, server, site):
+    text, versions = HOSTILE + "W" * 300, ("one", "two")
+    bodies = [f"<p>{html.escape(text)} {version}</p>" for version in versions]
+    key = watch(server.api, site, "/" + "w" * 300, *bodies, name=text, tags=[HOSTILE], ignore=["<b>x</b>"])
+    server.api.edit(key, paused=False)
+    server.api.ok("POST", "/v1/subscriptions", json={"url": site.url("/hook"), "tags": [HOSTILE]})
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.emulate_media(color_scheme="dark")
+    marks = dict.fromkeys(PAGES, HOSTILE) | {
+        "/budget": "expect about",
+        "/import": "Dry run",
+        "/docs": "/v1/tags",
+    }
+    for path, mark in (marks | {f"/resources/{key}": f"{text} one"}).items():
+        page.goto(path)
+        expect(
+            page.locator("main :is(a, p, code, span, button):visible", has_text=mark).first
+        ).to_be_visible()
+        assert page.locator("main img, main script, main b").count() == 0, path
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390, path
+        assert page.evaluate(UNNAMED) == [], path
+        assert not re.search(r"NaN|undefined|\[object", page.locator("main").inner_html()), path
+    colour = page.evaluate("getComputedStyle(document.body).backgroundColor")
+    assert max(map(int, re.findall(r"\d+", colour))) < 40
+
+
+def test_the_browser_itself_refuses_markup_from_strings(page):
+    other = page.context.new_page()  # Its console is not watched, since the refusal is logged there.
+    other.goto("/import")
+    attempt = "try { document.body.innerHTML = '<b>x</b>' } catch (error) { error.name }"
+    assert other.evaluate(attempt) == "TypeError"
+
+
+def test_the_overview_says_what_is_broken_and_why(page, server, site):
+    key = server.api.add(site.url("/gone"), name="Old catalogue")
+    for _ in range(3):
+        server.api.poll(key)
+    page.goto("/")
+    expect(page.locator("#attention")).to_contain_text(re.compile("Old catalogue.*Broken.*404"))
+
+
+def test_a_budget_is_forecast_and_then_applied(page, server, site):
+    page.expected = {"422"}
+    page.goto("/budget")
+    expect(page.locator("#found")).to_contain_text("Nothing to forecast yet")
+    server.api.add(site.set("/a", "one"))
+    box = page.get_by_role("textbox", name="Budget")
+    box.fill("lots")
+    press(page, "Apply")
+    expect(page.locator("#aim").get_by_role("alert")).to_contain_text("use a form such as")
+    box.fill("900/h")
+    press(page, "Forecast")
+    expect(page.locator("#found .marker-label")).to_have_text("trying 900/h")
+    expect(page.locator("#forecast .curve")).to_have_count(4)
+    assert server.api.ok("GET", "/v1/settings")["budget"] == "600/min"
+    page.get_by_label("Least delay").check()
+    press(page, "Apply")
+    expect(page.locator("#found .marker-label")).to_have_text("now 15/min")
+    assert server.api.ok("GET", "/v1/settings")["objective"] == "delay"
+    server.api.ok("PATCH", "/v1/settings", json={"budget": "600/min", "objective": "changes"})
+    refresh(page)
+    expect(box).to_have_value("600/min")
+    expect(page.get_by_label("Most changes")).to_be_checked()
+
+
+def test_a_receiver_is_added_tested_seen_failing_retried_and_deleted(page, server, site):
+    page.goto("/notifications")
+    page.get_by_label("Webhook or Apprise URL").fill(site.set("/hook", "ok"))
+    press(page, "Add")
+    secret = page.locator(".secret").inner_text()
+    page.get_by_role("button", name="Send a test").click()
+    expect(page.locator("#receivers")).to_contain_text("was delivered")
+    (request,) = site.requests("/hook")
+    assert Webhook(secret).verify(request.body, dict(request.headers))
+    page.reload()
+    expect(page.locator("#receivers")).to_contain_text(site.host)
+    assert secret not in page.content()
+
+    site.set("/hook", "refused", 410)
+    watch(server.api, site, "/a", "one", "two", name="Watched")
+    expect(page.locator("#receivers .notice")).to_contain_text("410")
+    expect(page.locator("#receivers table")).to_contain_text("Watched")
+    site.set("/hook", "ok")
+    page.get_by_role("button", name="Retry now").click()
+    expect(page.locator("#receivers")).to_contain_text("Working")
+    page.locator("#receivers").get_by_role("button", name="Delete").click()
+    press(page.get_by_role("dialog"), "Delete")
+    expect(page.locator("#receivers")).to_contain_text("Nobody is notified yet")
+
+
+def test_a_file_is_tried_imported_and_exported(page, server, site):
+    content = f"url;name\r\n{site.url('/a')};Café\r\nftp://b;Bad\r\n".encode("utf-16")
+    page.goto("/import")
+    page.get_by_label("File").set_input_files({"name": HOSTILE, "mimeType": "text/csv", "buffer": content})
+    page.get_by_label("Import as paused").check()
+    press(page, "Dry run")
+    expect(page.locator("#report")).to_contain_text("1 resource would be added")
+    expect(page.locator("#report tbody td")).to_contain_text(["3", "only http", "Left out"])
+    assert server.api.all("/v1/resources") == []
+    press(page, "Import")
+    expect(page.locator("#report")).to_contain_text("1 resource added")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download JSON").click()
+    (exported,) = json.loads(download.value.path().read_text())["resources"]
+    assert (exported["name"], exported["paused"]) == ("Café", True)
+
+
+def test_the_reference_lists_every_operation(page, server):
+    paths = server.api.ok("GET", "/openapi.json")["paths"]
+    page.goto("/docs")
+    expect(page.locator("#reference summary")).to_have_count(sum(map(len, paths.values())))
+
+
+def test_signing_in_and_out_and_an_outage_between(browser, sqlite_url, site):
+    with Server(sqlite_url, api_token="open sesame & more") as server, visit(browser, server.url) as page:
+        page.expected = {"401", "net::ERR_CONNECTION_REFUSED", "net::ERR_CONNECTION_RESET"}
+        page.expected |= {"net::ERR_EMPTY_RESPONSE", "net::ERR_CONTENT_LENGTH_MISMATCH"}
+        page.goto("/resources?sort=name")
+        for token in "wrong", "open sesame & more":
+            page.get_by_label("API token").fill(token)
+            press(page, "Sign in")
+        expect(page).to_have_url(f"{server.url}/resources?sort=name")
+        page.get_by_label("URLs to watch").fill(site.set("/a", "one"))
+        press(page, "Watch")
+        expect(page.locator("#total")).to_have_text("1 resource")
+        assert page.evaluate("document.cookie") == ""
+
+        server.kill()
+        refresh(page)
+        expect(page.locator("#trouble")).to_contain_text("cannot be reached")
+        server.start()
+        refresh(page)
+        expect(page.locator("#trouble")).to_be_empty()
+
+        press(page, "Sign out")
+        expect(page.get_by_label("API token")).to_be_visible()
+        page.goto("/budget")
+        expect(page.get_by_label("API token")).to_be_visible()
+
+
+def test_a_simulated_web_shows_the_truth_beside_what_was_learned(browser, sqlite_url):
+    with Server(sqlite_url, "--simulate", "0.9/0.1") as server, visit(browser, server.url) as page:
+        page.goto("/")
+        expect(page.locator("#simulation tbody tr")).to_have_count(2)
+        expect(page.locator("#simulation")).to_contain_text("Optimum")
+        assert not re.search("NaN|undefined|null", page.locator("main").inner_html())

@@ -9,8 +9,8 @@ from gpoks.commands import client
 from gpoks.commands.backup import backup
 from gpoks.commands.serve import serve
 from gpoks.commands.simulate_paper import paper
-from gpoks.commands.worker import worker
 from gpoks.commands.simulate_replay import replay
+from gpoks.commands.worker import worker
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

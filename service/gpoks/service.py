@@ -59,8 +59,8 @@ class Service:
         self.guard = Guard(settings.allow_private)
         self.metrics = Metrics(self.clock)
         self.worker = Worker(settings, transport, self.clock)
+        self.dispatcher = self._choose_dispatcher()
         self.database = open_database(settings.database_url)
-        self.dispatcher: Dispatcher = LocalDispatcher(self.worker)
         self.loop = Loop(self.database, settings, self.dispatcher, self.metrics, self.clock, seed)
         self.courier = Courier(self.loop, Sender(settings, self.worker.client), self.metrics, self.clock)
         self._timers = Timers(self.metrics) if timers else None
@@ -68,6 +68,13 @@ class Service:
         self._copy_lock = threading.Lock()
         self._counts: _Counts | None = None
         self._stretched = False
+
+    def _choose_dispatcher(self) -> Dispatcher:
+        if self.settings.nats_url is None:
+            return LocalDispatcher(self.worker)
+        from gpoks.cluster.dispatcher import NatsDispatcher
+
+        return NatsDispatcher(self.settings, self.metrics, self.clock)
 
     async def __aenter__(self) -> Self:
         await self.dispatcher.start(self.loop.deliver)

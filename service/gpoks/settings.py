@@ -1,7 +1,9 @@
 """Every setting, read from GPOKS_* variables; `gpoks serve` makes a flag of each."""
 
+import ssl
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import (
     AfterValidator,
@@ -58,6 +60,23 @@ def _scheme(*schemes: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _nats_urls(value: SecretStr) -> SecretStr:
+    urls = _items(value.get_secret_value())
+    try:
+        parts = [urlsplit(url) for url in urls]
+        if parts and all(
+            url.scheme in ("nats", "tls") and url.hostname and url.port != 0 and "@" not in "".join(url[2:])
+            for url in parts
+        ):
+            return SecretStr(",".join(urls))
+    except ValueError:
+        pass  # Its message could quote a password.
+    raise ValueError(
+        "use nats://HOST:4222 or tls://USER:PASSWORD@HOST:4222, with commas between servers, "
+        "and percent-encode any punctuation in a password"
+    )
+
+
 Duration = Annotated[float, BeforeValidator(parse_duration)]
 Size = Annotated[int, BeforeValidator(parse_size)]
 Objective = Literal["changes", "delay"]
@@ -103,16 +122,13 @@ class Settings(BaseSettings):
     keep_changes_for: Duration = Field(365 * 86_400, gt=0, description="Age at which changes go (365d).")
     keep_polls: int = Field(50, ge=1, description="Most polls kept in the history of one URL (50).")
 
-    nats_url: Annotated[SecretStr, _scheme("nats", "tls")] | None = Field(
-        None, description="Send jobs to `gpoks worker` processes through these NATS servers."
+    nats_url: Annotated[SecretStr, AfterValidator(_nats_urls)] | None = Field(
+        None, description="NATS servers, separated by commas, through which `gpoks worker` gets jobs."
     )
-    nats_ca: FilePath | None = Field(None, description="PEM file that verifies the NATS server.")
-    nats_cert: FilePath | None = Field(
-        None, description="PEM file with a client certificate and key for NATS."
-    )
-    cluster_secret: SecretStr | None = Field(
-        None, description="Shared by replicas and workers; encrypts what passes through NATS."
-    )
+    nats_ca: FilePath | None = Field(None, description="PEM file of the authorities that verify NATS.")
+    nats_cert: FilePath | None = Field(None, description="PEM file with a client certificate for NATS.")
+    nats_key: FilePath | None = Field(None, description="Its key, unless that is in the same file.")
+    nats_replicas: int = Field(1, ge=1, le=5, description="Copies of each stream when it is created (1).")
 
     log_level: Literal["debug", "info", "warning", "error"] = Field(
         "info", description="debug to error (info)."
@@ -127,6 +143,30 @@ class Settings(BaseSettings):
                 f"({self.max_interval:g}s); lower the first or raise the second"
             )
         return self
+
+    @model_validator(mode="after")
+    def _check_nats_files(self) -> Self:
+        self.nats_tls()
+        return self
+
+    def nats_tls(self) -> ssl.SSLContext | None:
+        if self.nats_key and not self.nats_cert:
+            raise ValueError("GPOKS_NATS_KEY: set GPOKS_NATS_CERT too, to the key's certificate")
+        if not (self.nats_ca or self.nats_cert):
+            return None
+        try:
+            context = ssl.create_default_context(cafile=self.nats_ca)
+        except OSError as error:
+            raise ValueError(f"GPOKS_NATS_CA: use a readable PEM file of certificates ({error})") from None
+        try:
+            if self.nats_cert:
+                context.load_cert_chain(self.nats_cert, self.nats_key, password="")
+        except OSError as error:
+            raise ValueError(
+                "GPOKS_NATS_CERT: use a readable PEM certificate, with its unencrypted key in the same file "
+                f"or in GPOKS_NATS_KEY ({error})"
+            ) from None
+        return context
 
 
 def load_settings(**overrides: Any) -> Settings:

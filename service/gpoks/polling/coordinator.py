@@ -4,7 +4,6 @@ import logging
 import random
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 
 from sqlalchemy import Connection
@@ -13,26 +12,19 @@ from gpoks.clock import Clock
 from gpoks.metrics import Metrics
 from gpoks.notifications.events import events_of
 from gpoks.polling.budget import LONGEST_TICK, Bucket
-from gpoks.polling.decide import decide, make_job
-from gpoks.polling.messages import Job, Outcome
+from gpoks.polling.decide import decide
+from gpoks.polling.flights import Flights, Wanted
+from gpoks.polling.messages import Job, Outcome, Ticket
 from gpoks.polling.plan import Plan, current_aim, drop_outdated_aim
 from gpoks.settings import Settings
 from gpoks.storage import history, outbox, resources, schedule, verdicts
 from gpoks.storage.database import StorageError
-from gpoks.storage.leadership import Term
+from gpoks.storage.leadership import LEASE, Term
 from gpoks.storage.records import Resource, Verdict
 
 log = logging.getLogger(__name__)
 
-MOST_IN_FLIGHT = 2000
 _EDITS_PER_TICK = 2000
-
-
-@dataclass(slots=True)
-class Flight:
-    turn: int
-    host: str
-    requests: Sequence[int]  # the poll requests that its outcome answers
 
 
 class Coordinator:
@@ -47,53 +39,40 @@ class Coordinator:
         with term.write() as connection:
             drop_outdated_aim(connection, settings)
             schedule.forget_edits(connection)
-        self.plan = Plan(term.database, settings, clock.now(), term.previous_heartbeat, seed)
+        # Workers of a cluster may go on sending for as long as the last coordinator's lease lasted.
+        last_request = min(term.previous_heartbeat + (LEASE if settings.nats_url else 0), clock.now())
+        self.plan = Plan(term.database, settings, clock.now(), last_request, seed)
         budget = self.plan.aim.budget
         earned = min(max(clock.now() - term.previous_heartbeat, 0) * budget, 1)
         self._bucket = Bucket(budget, clock.monotonic(), earned)
-        self.flights: dict[int, Flight] = {}
-        self._requests: dict[int, list[int]] = {}
+        self.flights = Flights(term.database, self.plan, self.lock, clock.now())
+        self._inherited: Sequence[Ticket] = ()
+        self._refused: list[Outcome] = []
         self._observed: dict[tuple[int, int], float] = {}
         self._inbox_read_at = -float("inf")
+
+    def inherit(self, tickets: Sequence[Ticket]) -> None:
+        """Have the next tick take on these polls. Call it once, before any is dispatched or delivered."""
+        self._inherited = tickets
 
     def tick(self, outcomes: list[Outcome], nudged: bool = False, dispatch: bool = True) -> list[Job]:
         """Store `outcomes`, emptying the list, and choose the next polls.
 
         While the database refuses them this raises, so nothing is polled that could not be stored.
         """
+        if self._inherited:
+            self.flights.inherit(self._inherited, self._clock.now())
+            self._inherited = ()
         self._store_all(outcomes)
+        self._store_all(self._refused)
         if nudged or self._clock.monotonic() - self._inbox_read_at >= 0.9 * LONGEST_TICK:
             self._read_inbox()
-        return self._choose() if dispatch else []
-
-    def _choose(self) -> list[Job]:
-        now, allocator = self._clock.now(), self.plan.allocator
-        allowed = self._bucket.available(self._clock.monotonic())
-        with self.lock:
-            requested = [key for key in self._requests if key not in self.flights and key in allocator]
-            for key in requested:
-                allocator.take(key, now)
-            count = min(allowed - len(requested), MOST_IN_FLIGHT - len(self.flights))
-            keys = requested + (allocator.next(now, count) if count > 0 else [])
-        if not keys:
+        if not dispatch:
             return []
-        try:
-            with self.term.database.read() as connection:
-                rows = resources.get_many(connection, keys)
-            jobs = [self._launch(rows[key], now) for key in keys if key in rows]
-        finally:
-            with self.lock:
-                for key in keys:
-                    if key not in self.flights:
-                        allocator.release(key)
+        allowed = self._bucket.available(self._clock.monotonic())
+        jobs, self._refused = self.flights.launch(allowed, self._clock.now())
         self._bucket.spend(len(jobs))
         return jobs
-
-    def _launch(self, resource: Resource, now: float) -> Job:
-        requests = self._requests.pop(resource.id, ())
-        job = make_job(resource, now, manual=bool(requests))
-        self.flights[resource.id] = Flight(resource.turn, resource.host, requests)
-        return job
 
     def _read_inbox(self) -> None:
         with self.term.database.read() as connection:
@@ -102,13 +81,15 @@ class Coordinator:
             # A resource that someone waits for need not wait behind a large import.
             ids = set(edits.values()) | {key for key in requests if key not in self.plan.allocator}
             rows = schedule.some(connection, ids) if ids else []
+            wanted = schedule.some(connection, requests) if requests else []
             aim = current_aim(connection, self._settings)
         with self.lock:
             self.plan.refresh(ids, rows, self._clock.now())
             if aim != self.plan.aim:
                 self.plan.aim_at(aim)
                 self._bucket.rate = aim.budget
-        self._requests = {key: waiting for key, waiting in requests.items() if key not in self.flights}
+        hosts = {row.key: str(row.host) for row in wanted if row.key not in self.flights}
+        self.flights.wanted = {key: Wanted(hosts[key], ids) for key, ids in requests.items() if key in hosts}
         if edits:
             with self.term.write() as connection:
                 schedule.forget_edits(connection, edits)
@@ -129,8 +110,8 @@ class Coordinator:
                 if size > 1:
                     size = 1  # Find the one at fault, and postpone it alone.
                     continue
-                self._land(batch[0])
                 with self.lock:
+                    self.flights.land(batch[0])
                     self.plan.allocator.fail(batch[0].resource_id, self._clock.now())
             del outcomes[: len(batch)]
 
@@ -141,7 +122,9 @@ class Coordinator:
             current = {
                 outcome.resource_id: outcome
                 for outcome in outcomes
-                if not outcome.expired and (row := rows.get(outcome.resource_id)) and row.turn == outcome.turn
+                if (row := rows.get(outcome.resource_id))
+                and row.turn == outcome.turn
+                and not (outcome.expired or self.flights.is_superseded(outcome))
             }
             decided = [self._decide(connection, rows[key], outcome) for key, outcome in current.items()]
             with self.lock:
@@ -154,7 +137,11 @@ class Coordinator:
         hosts.unsaved.clear()
         with self.lock:
             for outcome in outcomes:
-                if self._land(outcome) and outcome.resource_id not in current:
+                if (flight := self.flights.get(outcome.resource_id)) is None:
+                    continue
+                if unused := outcome.resource_id not in current:
+                    hosts.learn(flight.host, outcome, self._random.random())
+                if self.flights.land(outcome) and unused:
                     self.plan.allocator.release(outcome.resource_id)
         for verdict in decided:
             self._metrics.count_poll(
@@ -197,14 +184,6 @@ class Coordinator:
                 "change_id": verdict.change_id,
             }
             schedule.answer_requests(connection, flight.requests, result)
-
-    def _land(self, outcome: Outcome) -> bool:
-        """End the flight that an outcome belongs to; False if that one has already ended."""
-        flight = self.flights.get(outcome.resource_id)
-        if flight is None or flight.turn != outcome.turn:
-            return False
-        del self.flights[outcome.resource_id]
-        return True
 
 
 def _baseline_text(connection: Connection, resource: Resource) -> str:

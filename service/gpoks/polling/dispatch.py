@@ -2,23 +2,45 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from gpoks.polling.messages import Job, Outcome
+from gpoks.polling.messages import Job, Outcome, Ticket
 from gpoks.polling.worker import Worker
+from gpoks.storage.leadership import Term
 
 Deliver = Callable[[Outcome], None]
+
+
+class Office(NamedTuple):
+    """What a dispatcher gets from the coordinator of its process."""
+
+    term: Term
+    leased: Callable[[], bool]  # whether it is certain that no successor has begun
+    inherit: Callable[[Sequence[Ticket]], None]  # takes the polls that earlier coordinators left unfinished
 
 
 class Dispatcher(Protocol):
     @property
     def problem(self) -> str | None:
-        """Why jobs cannot be sent just now, if they cannot."""
+        """What is broken, if anything is."""
+
+    @property
+    def has_room(self) -> bool:
+        """Whether jobs submitted now would begin promptly."""
 
     async def start(self, deliver: Deliver) -> None:
         """Begin to pass outcomes to `deliver`, on the event loop."""
 
-    async def submit(self, jobs: Sequence[Job]) -> None: ...
+    async def lead(self, office: Office) -> None:
+        """This process has become the coordinator."""
+
+    def resign(self) -> None: ...
+
+    async def submit(self, jobs: Sequence[Job]) -> None:
+        """Each job will be answered by an outcome, if only by an expired one."""
+
+    async def confirm(self, outcomes: Sequence[Outcome]) -> None:
+        """These are stored, and need not be delivered again."""
 
     async def drain(self, timeout: float | None) -> None:
         """Wait for running jobs, and abandon those that outlast the timeout."""
@@ -30,6 +52,7 @@ class LocalDispatcher:
     """Runs each job as a task of its own, so that a slow one delays no other."""
 
     problem = None
+    has_room = True
 
     def __init__(self, worker: Worker) -> None:
         self._worker = worker
@@ -38,6 +61,15 @@ class LocalDispatcher:
     async def start(self, deliver: Deliver) -> None:
         self._deliver = deliver
 
+    async def lead(self, office: Office) -> None:
+        pass
+
+    def resign(self) -> None:
+        pass
+
+    async def confirm(self, outcomes: Sequence[Outcome]) -> None:
+        pass
+
     async def submit(self, jobs: Sequence[Job]) -> None:
         for job in jobs:
             task = asyncio.create_task(self._run(job))
@@ -45,7 +77,9 @@ class LocalDispatcher:
             task.add_done_callback(self._tasks.discard)
 
     async def _run(self, job: Job) -> None:
-        self._deliver(await self._worker.run(job))
+        outcome = await self._worker.run(job)
+        outcome.serial = job.serial
+        self._deliver(outcome)
 
     async def drain(self, timeout: float | None) -> None:
         if self._tasks:

@@ -1,15 +1,21 @@
-"""What outcomes say about a whole host: its Crawl-delay, its Retry-After, and whether it is down."""
+"""Limits on a whole host: its gap, its Crawl-delay, its Retry-After, and whether it is down."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 from gpoks.allocation import Allocator
-from gpoks.errors import Kind
+from gpoks.errors import Kind, PollError
+from gpoks.fetching.gate import LONGEST_WAIT
 from gpoks.polling.decide import LONGEST_RETRY_AFTER
 from gpoks.polling.messages import Outcome
+from gpoks.units import format_duration
 
 DOWN_AFTER = 3  # distinct resources that fail with no answer from the host in between
 SHORTEST_HOLD, LONGEST_HOLD = 2.0, 3600.0
 _UNREACHABLE = {Kind.DNS, Kind.CONNECTION, Kind.TLS, Kind.TIMEOUT, Kind.THROTTLED}
+# A busy host's hold is renewed when it runs out, since a long one would cost the host its allotment.
+_BUSY_HOLD = 30.0
+_TRANSIT = 0.25  # the longest that a request is taken to travel
 
 
 @dataclass(slots=True)
@@ -22,12 +28,21 @@ class _Host:
 
 
 class Hosts:
-    """Passes these limits on to the allocator. Only hosts with something to remember take memory."""
+    """Passes these limits on to the allocator. Only hosts with something to remember take memory.
 
-    def __init__(self, allocator: Allocator, host_delay: float) -> None:
+    One worker keeps gaps by itself. With `many_workers`, a host that has a gap gets one poll at a
+    time, and the next a gap after the last request of that poll.
+    """
+
+    def __init__(self, allocator: Allocator, host_delay: float, many_workers: bool = False) -> None:
         self._allocator = allocator
         self._host_delay = host_delay
+        self._many_workers = many_workers
         self._hosts: dict[str, _Host] = {}
+        self._busy: Counter[str] = Counter()
+        self._gap_ends: dict[str, float] = {}
+        self._sweep_at = 1024
+        self._first_gap_ends = 0.0
         self.unsaved: dict[str, tuple[float, float]] = {}
 
     def restore(self, limits: dict[str, tuple[float, float]], last_request: float) -> None:
@@ -35,6 +50,8 @@ class Hosts:
             self._hosts[name] = _Host(crawl_delay, throttled_until)
             self._allocator.set_host_gap(name, self.gap(name))
             self._allocator.hold_host(name, max(throttled_until, last_request + crawl_delay))
+            self._gap_ends[name] = last_request + crawl_delay
+        self._first_gap_ends = last_request + self._host_delay
 
     def gap(self, name: str) -> float:
         host = self._hosts.get(name)
@@ -44,8 +61,56 @@ class Hosts:
         host = self._hosts.get(name)
         return max(host.throttled_until, host.down_until) if host else 0.0
 
+    def is_exclusive(self, name: str) -> bool:
+        return self._many_workers and self.gap(name) > 0
+
+    def _gap_end(self, name: str) -> float:
+        return max(self._gap_ends.get(name, 0.0), self._first_gap_ends) if self.is_exclusive(name) else 0.0
+
+    def _hold(self, name: str, now: float) -> None:
+        busy = now + _BUSY_HOLD if name in self._busy and self.is_exclusive(name) else 0.0
+        self._allocator.hold_host(name, max(self.held_until(name), self._gap_end(name), busy))
+
+    def admits(self, name: str, now: float) -> bool:
+        """Whether a poll may begin without breaking the gap; if not, the allocator is told."""
+        if self.is_exclusive(name) and (name in self._busy or now < self._gap_end(name)):
+            self._hold(name, now)
+            return False
+        return True
+
+    def refusal(self, name: str, now: float) -> PollError | None:
+        """Why a poll on demand cannot be made soon. A worker knows only of the pauses that it met."""
+        if (host := self._hosts.get(name)) and (left := host.throttled_until - now) > 0:
+            cause = "asked for a pause with Retry-After"
+        elif (left := self._gap_end(name) - now) > LONGEST_WAIT:
+            cause = f"gets one request in {format_duration(self.gap(name))}"
+        else:
+            return None
+        return PollError(Kind.THROTTLED, f"{name} {cause}; try again in {format_duration(left)}", left)
+
+    def enter(self, name: str, now: float) -> None:
+        if self._many_workers:
+            self._busy[name] += 1
+            if self.gap(name):
+                self._hold(name, now)
+
+    def leave(self, name: str, outcome: Outcome) -> None:
+        if not self._many_workers:
+            return
+        self._busy[name] -= 1
+        if not self._busy[name]:
+            del self._busy[name]
+        if gap := self.gap(name):
+            now = outcome.fetched_at + min(outcome.duration, _TRANSIT)
+            if outcome.sent:
+                self._gap_ends[name] = max(self._gap_ends.get(name, 0.0), now + gap)
+            self._hold(name, now)
+            if len(self._gap_ends) > self._sweep_at:
+                self._gap_ends = {host: end for host, end in self._gap_ends.items() if end > now}
+                self._sweep_at = max(1024, 2 * len(self._gap_ends))
+
     def learn(self, name: str, outcome: Outcome, jitter: float) -> None:
-        if name not in self._hosts and not outcome.error and not outcome.crawl_delay:
+        if not (outcome.sent and (name in self._hosts or outcome.error or outcome.crawl_delay)):
             return
         host = self._hosts.setdefault(name, _Host())
         saved, held = (host.crawl_delay, host.throttled_until), self.held_until(name)
@@ -62,8 +127,8 @@ class Hosts:
         elif outcome.status is not None:
             host.failing.clear()
             host.down_until = 0.0
-        if self.held_until(name) != held:
-            self._allocator.hold_host(name, self.held_until(name))
+        if self.held_until(name) != held or host.crawl_delay != saved[0]:
+            self._hold(name, now)
         if (host.crawl_delay, host.throttled_until) != saved:
             self.unsaved[name] = host.crawl_delay, host.throttled_until
         if not host.crawl_delay and not host.failing and host.throttled_until <= now:

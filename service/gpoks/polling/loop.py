@@ -11,19 +11,17 @@ from gpoks.clock import Clock
 from gpoks.metrics import Metrics
 from gpoks.polling.budget import LONGEST_TICK, tick_length
 from gpoks.polling.coordinator import Coordinator
-from gpoks.polling.dispatch import Dispatcher
+from gpoks.polling.dispatch import Dispatcher, Office
 from gpoks.polling.messages import Outcome
 from gpoks.settings import Settings
 from gpoks.storage import leadership
 from gpoks.storage.database import Database, StorageError
-from gpoks.storage.leadership import Deposed, Term
+from gpoks.storage.leadership import LEASE, Deposed, Term
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 HEARTBEAT = 1.0
-# Shorter than the silence after which the database hands the lock to another replica.
-LEASE = 5.0
 
 
 class Loop:
@@ -106,18 +104,26 @@ class Loop:
                 self._unstored += self._arrived
                 self._arrived.clear()
                 nudged, self._nudged = self._nudged, False
-                dispatch = self.leased and not self._stopping and not self._dispatcher.problem
-                jobs = await _run(
-                    self._tick_thread, lambda: coordinator.tick(self._unstored, nudged, dispatch)
-                )
-                await self._dispatcher.submit(jobs)
+                dispatch = self.leased and not self._stopping and self._dispatcher.has_room
+                outcomes = self._unstored.copy()
+                try:
+                    jobs = await _run(
+                        self._tick_thread, lambda: coordinator.tick(self._unstored, nudged, dispatch)
+                    )
+                    await self._dispatcher.submit(jobs)
+                finally:
+                    await self._dispatcher.confirm(outcomes[: len(outcomes) - len(self._unstored)])
 
     async def _take_office(self, term: Term) -> Coordinator:
         coordinator = await _run(
             self._tick_thread,
             lambda: Coordinator(term, self._settings, self._metrics, self._clock, self._seed),
         )
+        await self._dispatcher.lead(
+            Office(term, lambda: self.term is term and self.leased, coordinator.inherit)
+        )
         if self.term is not term:
+            self._dispatcher.resign()
             raise Deposed("the coordinator's lock was lost while resources were loaded")
         log.info("coordinating", extra={"resources": len(coordinator.plan.allocator), "epoch": term.epoch})
         self.coordinator = coordinator
@@ -156,6 +162,7 @@ class Loop:
         if self.term is not None:
             self._heartbeat_thread.submit(self.term.end)
         self.term = self.coordinator = None
+        self._dispatcher.resign()
         self.problems.clear()
 
     async def stop(self, grace: float) -> None:

@@ -1,9 +1,18 @@
 """What the coordinator asks of a worker, and what the worker answers."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from gpoks.content.filters import Filters
 from gpoks.errors import PollError
+
+
+class Ticket(NamedTuple):
+    """Names one attempt at a poll, and gives nothing away."""
+
+    serial: int
+    resource_id: int
+    turn: int
 
 
 @dataclass(slots=True)
@@ -19,19 +28,24 @@ class Job:
     last_modified: str | None = None
     body_hash: str | None = None  # of the last body that was read; an identical one is not parsed
     fingerprint: str | None = None  # of the baseline; text with the same one is not sent back
+    serial: int = 0  # tells attempts at the same turn apart
+
+    @property
+    def ticket(self) -> Ticket:
+        return Ticket(self.serial, self.resource_id, self.turn)
 
 
 @dataclass(slots=True)
 class Outcome:
     """The answer to a Job, in one of five shapes.
 
-    | shape            | set fields                                   |
-    |------------------|----------------------------------------------|
-    | not attempted    | `expired`                                    |
-    | failed           | `error`                                      |
-    | 304              | `status`                                     |
-    | identical bytes  | and the validators and `body_hash`           |
-    | parsed           | and `fingerprint`, `body`, `content_type`, `final_url`; `text` if the fingerprint is new |
+    | shape           | set fields                                                          |
+    |-----------------|---------------------------------------------------------------------|
+    | not attempted   | `expired`                                                           |
+    | failed          | `error`                                                             |
+    | 304             | `status`                                                            |
+    | identical bytes | and the validators and `body_hash`                                  |
+    | parsed          | and `fingerprint`, `body`, `content_type`, `final_url`; new `text`  |
     """
 
     resource_id: int
@@ -51,3 +65,9 @@ class Outcome:
     final_url: str | None = None
     body: bytes | None = field(default=None, repr=False)  # packed with gpoks.compression
     text: bytes | None = field(default=None, repr=False)  # UTF-8, packed likewise
+    serial: int = 0  # the job's, set by whoever carries the outcome back
+    sent: bool = True  # False if it is certain that the host got no request
+
+    @property
+    def ticket(self) -> Ticket:
+        return Ticket(self.serial, self.resource_id, self.turn)

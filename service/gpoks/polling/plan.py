@@ -39,7 +39,7 @@ def set_aim(connection: Connection, settings: Settings, **values: float | str | 
 def drop_outdated_aim(connection: Connection, settings: Settings) -> None:
     """A value set while running lasts until the setting that it replaced is itself changed."""
     for name, (_, configured) in schedule.get_overrides(connection).items():
-        if configured != str(getattr(settings, name)):
+        if name in Aim._fields and configured != str(getattr(settings, name)):
             schedule.drop_override(connection, name)
 
 
@@ -72,13 +72,15 @@ class Plan:
             if len(rows) < _CHUNK:
                 break
             after = int(str(rows[-1].key))
-        self.hosts = Hosts(self.allocator, settings.host_delay)
+        self.hosts = Hosts(self.allocator, settings.host_delay, many_workers=bool(settings.nats_url))
         self.hosts.restore(limits, last_request)
 
     def aim_at(self, aim: Aim) -> None:
         self.aim = aim
         self.allocator.budget, self.allocator.objective = aim
-        self.allocator.lookahead = tick = tick_length(aim.budget)
+        tick = tick_length(aim.budget)
+        # A job can be sent ahead of its host's slot only to a worker that knows of all the host's requests.
+        self.allocator.lookahead = 0.0 if self._settings.nats_url else tick
         # A poll stays unsettled for a tick or two after its connection is free. Workers hold the cap exactly.
         self.allocator.host_concurrency = max(
             self._settings.host_connections, math.ceil(4 * tick * aim.budget)

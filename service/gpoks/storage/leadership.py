@@ -5,17 +5,30 @@ fences it: a coordinator that lost the lock without noticing finds a newer epoch
 """
 
 import fcntl
+import secrets
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, func, select, update
+from sqlalchemy import Connection, func, select, text, update
 
+from gpoks.storage import schedule
 from gpoks.storage.database import SILENCE_LIMIT, Database, StorageError, operational_errors
 from gpoks.storage.tables import leadership
 
+# How long a heartbeat vouches for a term; less than the silence after which PostgreSQL frees the lock.
+LEASE = 5.0
+
 _COORDINATOR_LOCK = 0x67706F6B7302
 _EPOCH = select(leadership.c.epoch).with_for_update(read=True)
+_END_FENCED_TRANSACTIONS = text(
+    """
+    SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
+    WHERE relation = to_regclass(:table) AND mode = 'RowShareLock'
+      AND datname = current_database() AND usename = current_user
+    """
+).bindparams(table=leadership.name)
+_SECRET = "cluster_secret"
 
 
 class Deposed(StorageError):
@@ -34,7 +47,7 @@ class Term:
 
     @contextmanager
     def write(self) -> Iterator[Connection]:
-        """A transaction that commits only if no successor has begun, and that a successor waits for."""
+        """A transaction that commits only if no successor has begun."""
         with self.database.write() as connection:
             if connection.execute(_EPOCH).scalar_one() != self.epoch:
                 raise Deposed("another process has become the coordinator")
@@ -50,6 +63,15 @@ class Term:
                 raise Deposed(f"the coordinator's lock was lost: {error}") from error
         with self.write() as connection:
             connection.execute(update(leadership).values(heartbeat_at=now))
+
+    def secret(self) -> bytes:
+        """Random bytes that all coordinators of this database share, made on first use."""
+        with self.write() as connection:
+            if stored := schedule.get_overrides(connection).get(_SECRET):
+                return bytes.fromhex(stored[0])
+            secret = secrets.token_bytes(32)
+            schedule.put_override(connection, _SECRET, secret.hex(), "")
+            return secret
 
     def end(self) -> None:
         self._lock.close()
@@ -75,6 +97,8 @@ def _lock_session(database: Database, lock: ExitStack) -> Connection | None:
             return None
         lock.callback(session.invalidate)  # Back in the pool, the session would keep the lock.
         session.exec_driver_sql(f"SET idle_session_timeout = {SILENCE_LIMIT * 1000:.0f}")
+        # A predecessor frozen in mid-statement is not idle, so no timeout would free the rows that it locked.
+        session.execute(_END_FENCED_TRANSACTIONS)
     return session
 
 

@@ -1,0 +1,118 @@
+"""Sends a replica's jobs to `gpoks worker` processes, while that replica is the coordinator."""
+
+import asyncio
+import logging
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+from gpoks.clock import Clock
+from gpoks.cluster.desk import EVENTS, Desk
+from gpoks.cluster.link import OUTAGE, Link
+from gpoks.cluster.streams import JOBS, OUTCOMES, Streams
+from gpoks.metrics import Metrics
+from gpoks.polling.dispatch import Deliver, Office
+from gpoks.polling.messages import Job, Outcome
+from gpoks.settings import Settings
+
+log = logging.getLogger(__name__)
+
+_WATCH_PERIOD = 0.5
+# A worker is not seen between two of its requests for jobs, so it counts for this long.
+_PRESENCE = 2.0
+_REFUSAL = 5.0  # how long jobs that JetStream did not take count as a problem
+
+
+class NatsDispatcher:
+    def __init__(self, settings: Settings, metrics: Metrics, clock: Clock) -> None:
+        self._settings, self._clock = settings, clock
+        self._link = Link(settings, "gpoks serve", self._session)
+        self._events = metrics.counter("cluster_events", "What became of jobs and messages.", "event")
+        for event in EVENTS:
+            self._events.labels(event)
+        self._workers = metrics.gauge("cluster_workers", "Workers that are asking for jobs.")
+        self._desk: Desk | None = None
+        self._serving: asyncio.Task[None] | None = None
+        self._worker_seen_at = self._refused_at = -math.inf
+        self._refusal = ""
+
+    @property
+    def problem(self) -> str | None:
+        return self._link.problem or (self._refusal if self._is_refusing else None)
+
+    @property
+    def _is_refusing(self) -> bool:
+        return self._clock.monotonic() - self._refused_at < _REFUSAL
+
+    @property
+    def _has_workers(self) -> bool:
+        seen_at = max(self._worker_seen_at, self._desk.claimed_at if self._desk else -math.inf)
+        return self._clock.monotonic() - seen_at < _PRESENCE
+
+    @property
+    def has_room(self) -> bool:
+        if (desk := self._desk) is None or not desk.is_open:
+            return False
+        return self._has_workers and not desk.ledger.is_backed_up(self._clock.monotonic())
+
+    async def start(self, deliver: Deliver) -> None:
+        self._deliver = deliver
+        self._link.start()
+
+    async def lead(self, office: Office) -> None:
+        secret = await asyncio.to_thread(office.term.secret)
+        self._desk = Desk(office, secret, self._settings.host_delay, self._deliver, self._events, self._clock)
+
+    def resign(self) -> None:
+        self._desk = None
+        if self._serving:
+            self._serving.cancel()
+
+    async def _session(self, streams: Streams) -> None:
+        """Watch the queues, which also proves that they still exist, and keep the desk served."""
+        served, had_workers = None, True
+        async with asyncio.TaskGroup() as group:
+            while True:
+                if (desk := self._desk) and desk is not served:
+                    served, self._serving = desk, group.create_task(desk.serve(streams))
+                await streams.waiting(OUTCOMES)
+                if workers := await streams.waiting(JOBS):
+                    self._worker_seen_at = self._clock.monotonic()
+                if workers or not self._has_workers:
+                    self._workers.set(workers)
+                if desk and desk.is_open and had_workers != self._has_workers:
+                    if had_workers := not had_workers:
+                        log.info("workers are taking jobs")
+                    else:
+                        log.warning("no worker is taking jobs; start `gpoks worker`")
+                await asyncio.sleep(_WATCH_PERIOD)
+
+    async def submit(self, jobs: Sequence[Job]) -> None:
+        if not jobs or self._desk is None:
+            return
+        self._desk.ledger.offer(jobs, self._clock.monotonic())
+        if streams := self._link.streams:
+            try:
+                await streams.put_tickets([job.ticket for job in jobs])
+            except OUTAGE as error:
+                if not self._is_refusing:
+                    log.error("NATS did not take jobs", extra={"error": str(error)})
+                self._refusal = f"NATS did not take the last jobs: {error}"
+                self._refused_at = self._clock.monotonic()
+            else:
+                self._refused_at = -math.inf
+
+    async def confirm(self, outcomes: Sequence[Outcome]) -> None:
+        if self._desk:
+            with suppress(*OUTAGE):  # They come again, and are then found to be stale.
+                await self._desk.confirm(outcomes)
+
+    async def drain(self, timeout: float | None) -> None:
+        """What is still running after the timeout is left to the next coordinator."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(timeout):
+                while (desk := self._desk) and desk.is_open and desk.ledger:
+                    await asyncio.sleep(0.02)
+
+    async def aclose(self) -> None:
+        await self._link.aclose()

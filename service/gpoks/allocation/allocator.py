@@ -108,7 +108,7 @@ class Allocator:
     def stretch(self) -> float:
         """The factor by which greatest intervals are stretched to need at most half the budget."""
         if self._table.rows:
-            self._engine.catch_up(self._engine.latest)
+            self._refresh(self._engine.latest)
             return self._plan.stretch
         return 1.0
 
@@ -251,7 +251,7 @@ class Allocator:
             finite("until", until)
         if (number := hosts.numbers.get(host)) is not None:
             if max(until, hosts.hold.item(number)) > engine.latest + LONG_HOLD:
-                engine.outdate_reports()
+                engine.invalidate()
             hosts.hold[number] = min(until, _FOREVER)
             engine.stir(number)
 

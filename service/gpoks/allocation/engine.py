@@ -13,7 +13,8 @@ from gpoks.allocation.schedule import Schedule
 from gpoks.allocation.table import Table
 
 _BATCH = 2048  # the most rows of one kind of work that wait, or are revised, at a time
-_PLAN_LIFE = 30.0  # seconds, for reports: holds run out
+_FEW = 256
+_PLAN_LIFE = 10.0  # seconds for which a plan may ignore edits, and reports the end of a hold
 
 
 def _array(rows: Collection[int]) -> Rows:
@@ -34,7 +35,7 @@ class Engine:
         self._polled: set[int] = set()
         self._moved: set[int] = set()  # every row that must be placed again
         self._news = 0  # rows touched since the last plan
-        self._stale = True  # a setting has changed since the last plan
+        self._edited = self._stale = True
         self._cursor = self._unrevised = 0
 
     def touch(self, row: int, *, loaded: bool = False, polled: bool = False) -> None:
@@ -56,12 +57,9 @@ class Engine:
             queue.stir_all()
 
     def invalidate(self, *, everything: bool = False) -> None:
-        """Replan before the next answer; after a change of few rows, only if there are few in all."""
-        self._news += 16
-        self._stale |= everything or len(self.table.rows) <= _BATCH
-
-    def outdate_reports(self) -> None:
-        self._planned_at = -math.inf
+        """Note an edit. Unless it affects everything or there are few resources, polls need not wait."""
+        self._edited = True
+        self._stale |= everything or len(self.table.rows) <= _FEW
 
     def teach(self, row: int, interval: float, changed: bool, now: float) -> None:
         self._lessons[row] = interval, float(changed), now
@@ -101,17 +99,23 @@ class Engine:
     def catch_up(self, now: float, *, exact: bool = False) -> None:
         """Apply all that waits. With `exact`, the plan is made fresh enough to report."""
         self.learn()
-        size = len(self.table.rows)
-        patience = size // 256 if exact else min(size // 8 + 2, 16 * _BATCH)
-        if self._stale or self._news > patience or (exact and abs(now - self._planned_at) > _PLAN_LIFE):
+        moved, size = _array(self._moved), len(self.table.rows)
+        if len(moved):
+            self.table.reweigh(moved)
+        old = abs(now - self._planned_at) > _PLAN_LIFE
+        if exact:
+            due = self._edited or old or self._news > size // 256
+        else:
+            due = (self._edited and old) or self._news > min(size // 8 + 8, 16 * _BATCH)
+        if due or self._stale:
             self._replan(now)
-        if self._moved:
+        if len(moved):
             self.schedule.fit()
             if self._polled:
                 self.schedule.restart(_array(self._polled), now, loaded=False)
             if self._loaded:
                 self.schedule.restart(_array(self._loaded), now, loaded=True)
-            self.schedule.place(_array(self._moved), now)
+            self.schedule.place(moved, now)
             for rows in self._moved, self._polled, self._loaded:
                 rows.clear()
 
@@ -119,7 +123,8 @@ class Engine:
         self.plan.renew(now)
         size = len(self.table.keys)
         self._unrevised = size if self._stale else min(self._unrevised + 2 * self._news + 256, size)
-        self._planned_at, self._news, self._stale = now, 0, False
+        self._planned_at, self._news = now, 0
+        self._edited = self._stale = False
 
     def offer(self, now: float, count: int) -> list[int]:
         # Polls may be reported a little ahead of the caller's clock; a large lead means it was set back.

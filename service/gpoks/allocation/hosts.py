@@ -8,6 +8,7 @@ import numpy as np
 from gpoks.allocation.arrays import BLOCK, Floats, Rows, capacity_for, grow_columns
 
 NO_HOST = 0
+_FEW = 64
 
 
 class Hosts:
@@ -72,6 +73,12 @@ class Hosts:
         if self.concurrency is not None and self.busy.item(host) >= self.concurrency:
             return math.inf
         return max(self.slot.item(host) - self.lookahead, self.hold.item(host))
+
+    def all_closed(self, now: float) -> bool:
+        """True only if that is certain and quick to tell."""
+        if len(self.numbers) > _FEW or self.active.item(NO_HOST):
+            return False
+        return all(self.opens_at(host) > now for host in self.numbers.values())
 
     def occupy(self, host: int, now: float) -> None:
         if host != NO_HOST and (gap := self.gap.item(host)):

@@ -11,7 +11,7 @@ from gpoks.allocation.knapsack import Demand
 from gpoks.allocation.posterior import EVIDENCE, MEAN, VARIANCE, Prior
 from gpoks.allocation.table import Table
 
-SAMPLE = 8192
+SAMPLE = 8191  # a prime, so that no pattern in the rows is echoed
 LONG_HOLD = 60.0  # a shorter hold is a pause between polls, and costs a host none of its allotment
 _HOST_SAMPLE = 6  # fewer sampled resources than this say too little about their host
 _PRIOR_DOUBT = 5.0  # the starting prior counts as this many resources
@@ -31,14 +31,13 @@ class Plan:
 
     def renew(self, now: float) -> None:
         table, hosts = self.table, self.table.hosts
-        rows = table.active[: len(table.keys)].nonzero()[0]
-        self.sample, self.counts = _sample(rows)
+        self.sample, self.counts = _sample(table)
         self.top_weight = float(table.weight.max()) or 1.0
         some = slice(len(hosts))
         self.need = float((hosts.need[some] / hosts.stretch(some)).sum())
         self.stretch = self.stretch_at(self.budget)
-        self._learn_prior(len(rows))
-        if len(rows):
+        self._learn_prior(int(hosts.active[some].sum()))
+        if len(self.sample):
             self._solve_hosts()
             wanted = self.demand(self.sample, now, self.stretch)
             self.level = knapsack.solve(wanted, self.budget, self.counts).item()
@@ -50,7 +49,7 @@ class Plan:
     def _learn_prior(self, size: int) -> None:
         table = self.table
         # Before anything is seen, the one time scale on offer is how often a resource can be polled.
-        fastest = float((1 / table.min_interval[self.sample]).mean()) if size else math.inf
+        fastest = np.average(1 / table.min_interval[self.sample], weights=self.counts) if size else math.inf
         start = float(np.clip(math.log(min(self.budget / max(size, 1), fastest)), *posterior.LOG_RATE_RANGE))
         beliefs = table.posterior.table[self.sample, : EVIDENCE + 1].astype(float)
         learned = beliefs[:, VARIANCE] > 0
@@ -69,6 +68,8 @@ class Plan:
     def _solve_hosts(self) -> None:
         table, hosts = self.table, self.table.hosts
         rows, counts = self.sample, self.counts
+        if len(hosts) == 1:
+            return
         numbers, groups, sampled = np.unique(table.host[rows], return_inverse=True, return_counts=True)
         size = hosts.active[numbers]
         counts = counts * (size / np.bincount(groups, counts))[groups]
@@ -100,17 +101,26 @@ class Plan:
         """The same, with ceilings lowered to each resource's part of what its host may receive."""
         hosts, host = self.table.hosts, self.table.host[rows]
         wanted = self.own_demand(rows, stretch)
-        held = hosts.hold[host] - now
+        held = np.maximum(hosts.hold[host] - now, 0)
         wait = np.where((held > LONG_HOLD) & (host > 0), held * hosts.active[host], 0)
         least = np.maximum(np.maximum(wait, hosts.gap[host]), 1e-300)
         return wanted._replace(ceiling=np.minimum(wanted.at(hosts.level[host]), 1 / least))
 
 
-def _sample(rows: Rows) -> tuple[Rows, Floats]:
-    if len(rows) <= SAMPLE:
-        return rows, np.ones(len(rows))
-    # One from each stretch of rows, at a fixed irregular offset so that no pattern in them is echoed.
-    stride = len(rows) / SAMPLE
-    edges = (np.arange(SAMPLE + 1) * stride).astype(np.intp)
-    picks = np.random.default_rng(0).integers(edges[:-1], edges[1:])
-    return rows[picks], np.diff(edges).astype(float)
+def _sample(table: Table) -> tuple[Rows, Floats]:
+    """Active rows and how many each stands for: all of them, or a systematic sample.
+
+    A few busy resources, or a few small hosts, can take most of the budget, so a row's chance of being
+    picked is in three equal parts: even, by its importance, and even among hosts.
+    """
+    used, hosts = slice(len(table.keys)), table.hosts
+    members = hosts.active[: len(hosts)]
+    if (total := int(members.sum())) <= SAMPLE:
+        return table.active[used].nonzero()[0], np.ones(total)
+    by_host = 1 / total + 1 / (np.maximum(members, 1, dtype=np.float32) * np.count_nonzero(members))
+    size = by_host.astype(np.float32).take(table.host[used]) * table.active[used]
+    size += table.importance[used] / max(table.importance.sum(), 1e-30)
+    ends = size.cumsum(dtype=float)
+    step = ends[-1] / SAMPLE
+    rows = np.unique(ends.searchsorted((np.arange(SAMPLE) + 0.5) * step))
+    return rows, np.maximum(step / size[rows], 1)

@@ -67,6 +67,8 @@ class Queue:
         near, host_of = self._near, self._table.host
         while self._allowance:
             if self._horizon < (near[0][0] if near else math.inf):
+                if self._allowance < _MOST_PARKED and self._hosts.all_closed(now):
+                    break
                 self._refill()
                 continue
             if not near:

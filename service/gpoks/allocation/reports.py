@@ -42,22 +42,14 @@ def estimates(plan: Plan, rows: Rows, due_at: Floats, now: float) -> list[Estima
 
 def top(plan: Plan, count: int, now: float) -> Rows:
     table = plan.table
-    rows = table.active.nonzero()[0]
-    if len(rows) > (shortlist := 2 * SAMPLE + count):
-        rows = np.union1d(plan.sample, _keenest(plan, rows, shortlist))
+    rows = plan.sample
+    if len(rows) < table.hosts.active.sum():
+        # Working out a million allotments takes too long, so add the likeliest to the plan's sample.
+        most = min(SAMPLE + count, len(table.keys))
+        rows = np.union1d(rows, np.argpartition(-table.importance, most - 1)[:most])
+        rows = rows[table.active[rows]]
     polls = plan.demand(rows, now, plan.stretch).at(plan.level)
     return rows[np.lexsort((-table.belief(rows).moments()[0], -polls))[:count]]
-
-
-def _keenest(plan: Plan, rows: Rows, count: int) -> Rows:
-    """Those likely to have the greatest allotments, by a measure cheap enough for a million rows."""
-    table = plan.table
-    beliefs = table.posterior.table
-    score = np.where(
-        beliefs[:, posterior.VARIANCE] > 0, beliefs[:, posterior.MEAN], table.posterior.prior.mean
-    )
-    score = score[rows] + np.log(table.weight[rows].astype(np.float32) + 1e-30)
-    return rows[np.argpartition(-score, count)[:count]]
 
 
 def band(plan: Plan, row: int, intervals: Sequence[float] | None) -> Band:

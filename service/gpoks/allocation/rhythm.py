@@ -44,4 +44,5 @@ def time_to_reach(profiles: Floats, starts: Floats, exposures: Floats) -> Floats
     weeks, rest = np.divmod(passed + exposures / HOUR, totals[:, -1])
     hour = np.minimum((totals < rest[:, None]).sum(axis=1), HOURS - 1)
     end = weeks * HOURS + hour + 1 - (totals[index, hour] - rest) / profiles[index, hour]
-    return np.maximum(end - begin, 0) * HOUR
+    seconds: Floats = np.maximum(end - begin, 0) * HOUR
+    return seconds

@@ -34,7 +34,7 @@ def _payload(state: bytes) -> bytes:
 def decode(states: Sequence[bytes]) -> tuple[Floats, Flags]:
     """Rows of the posterior's table, and which of them were damaged and are blank."""
     table = np.frombuffer(b"".join(map(_payload, states)), "<f4").reshape(-1, WIDTH).copy()
-    damaged: Flags = ~((table >= posterior.LEAST) & (table <= posterior.GREATEST)).all(axis=1)
+    damaged: Flags = np.asarray(~((table >= posterior.LEAST) & (table <= posterior.GREATEST)).all(axis=1))
     damaged |= (table[:, VARIANCE] > 0) != (table[:, RIVAL_VARIANCE] > 0)
     table[damaged] = 0
     return table, damaged

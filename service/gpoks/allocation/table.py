@@ -31,6 +31,7 @@ class Table:
         self.not_before = np.zeros(BLOCK)
         self.failures = np.zeros(BLOCK, np.int32)  # in a row
         self.backoff = np.zeros(BLOCK, np.float32)  # the length of the current one
+        self.importance = np.zeros(BLOCK, np.float32)  # roughly in proportion to its allotment
 
     def put(self, resource: Resource, least: float, greatest: float, now: float) -> int:
         """Add or update a resource, all but its posterior, and return its row."""
@@ -111,6 +112,12 @@ class Table:
 
     def belief(self, rows: Rows) -> Mixture:
         return self.posterior.mixture(rows, self.prior(rows))
+
+    def reweigh(self, rows: Rows) -> None:
+        mean, variance = self.posterior.table[rows, : VARIANCE + 1].T
+        rate = np.exp(np.where(variance > 0, mean, self.posterior.prior.mean))
+        rate = np.minimum(rate * np.sqrt(self.weight[rows]), 1 / self.min_interval[rows])
+        self.importance[rows] = rate * self.active[rows]
 
     def learn(self, rows: Rows, intervals: Floats, outcomes: Floats, times: Floats) -> None:
         before = self.posterior.table[rows, : VARIANCE + 1]

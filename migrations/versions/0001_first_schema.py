@@ -82,6 +82,7 @@ def upgrade() -> None:
     )
     op.create_index("resources_changed_at", "resources", ["changed_at", "id"], unique=False)
     op.create_index("resources_changes", "resources", ["changes", "id"], unique=False)
+    op.create_index("resources_host", "resources", ["host"], unique=False)
     op.create_index("resources_identity", "resources", ["identity"], unique=True)
     op.create_index("resources_sort_name", "resources", ["sort_name", "id"], unique=False)
     op.create_index("resources_state", "resources", ["paused", "health", "id"], unique=False)

@@ -2,6 +2,7 @@
 
 import asyncio
 from typing import Any
+from weakref import WeakValueDictionary
 
 from gpoks.compression import pack, unpack
 from gpoks.content.extract import Extraction, extract
@@ -16,6 +17,8 @@ from gpoks.storage.records import Body, Resource
 
 _ATTEMPTS = 5
 _NO_BASELINE = {"fingerprint": None, "known_at": None}
+# Edits of one resource queue here, so that only polls and other replicas can make one start again.
+_queues: WeakValueDictionary[tuple[Service, int], asyncio.Lock] = WeakValueDictionary()
 
 
 class Refused(ValueError):
@@ -90,15 +93,16 @@ async def edit(service: Service, key: int, changes: dict[str, Any]) -> Resource:
     shows at once and is no change, while a real change since that fetch is still found. Parsing cannot
     wait inside a transaction, so the edit is repeated if the resource moved on meanwhile.
     """
-    for attempt in range(1, _ATTEMPTS + 1):
-        seen = await asyncio.to_thread(find, service, key)
-        spec = await asyncio.to_thread(_merge, service, seen, changes)
-        baseline = None
-        if spec.url == seen.url and spec.filter_values() != seen.filters and attempt < _ATTEMPTS:
-            baseline = await _new_baseline(service, key, spec.filters())
-        if edited := await asyncio.to_thread(_store, service, seen, spec, baseline):
-            service.loop.nudge()
-            return edited
+    async with _queues.setdefault((service, key), asyncio.Lock()):
+        for attempt in range(1, _ATTEMPTS + 1):
+            seen = await asyncio.to_thread(find, service, key)
+            spec = await asyncio.to_thread(_merge, service, seen, changes)
+            baseline = None
+            if spec.url == seen.url and spec.filter_values() != seen.filters and attempt < _ATTEMPTS:
+                baseline = await _new_baseline(service, key, spec.filters())
+            if edited := await asyncio.to_thread(_store, service, seen, spec, baseline):
+                service.loop.nudge()
+                return edited
     raise Contended
 
 
@@ -132,6 +136,8 @@ def _store(
 ) -> Resource | None:
     """None if the resource is no longer what the edit was worked out from."""
     with service.database.write() as connection:
+        if (spec.url, spec.filter_values()) != (seen.url, seen.filters):
+            resources.lock_identities(connection)
         old = resources.get(connection, seen.id, lock=True)
         if old is None:
             raise Missing(seen.id)

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -84,21 +85,25 @@ class _Portal(httpx.BaseTransport):
 
 
 @contextmanager
-def running(database_url, **settings):
-    """Yields a client of a service that runs on a thread of this process; `.service` is that service."""
-    service = Service(Settings(database_url=database_url, **LOCAL | settings))
+def running(database_url, seams=None, **settings):
+    """Yields a client of a service that runs on a thread of this process; `.service` is that service.
+
+    `seams` are the keyword arguments of `Service`, and `.call` runs a coroutine function on its loop.
+    """
+    service = Service(Settings(database_url=database_url, **LOCAL | settings), **seams or {})
     app = create_app(service)
     with (
         start_blocking_portal() as portal,
         portal.wrap_async_context_manager(service),
         Api("http://127.0.0.1", settings.get("api_token"), transport=_Portal(portal, app)) as api,
     ):
-        api.service, api.app = service, app
+        api.service, api.app, api.call = service, app, portal.call
         yield api
 
 
 def environment(**settings):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("GPOKS_")}
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # Each start would compile every library again.
     return inherited | {f"GPOKS_{name.upper()}": str(value) for name, value in settings.items()}
 
 
@@ -125,7 +130,9 @@ class Server:
                 command, env=environment(**self.settings), cwd=self._folder.name, stdout=log, stderr=log
             )
         if wait:
+            began = time.monotonic()
             wait_until(self._started, 120)
+            self.start_up_time = time.monotonic() - began
 
     def _started(self):
         assert self.process.poll() is None, self.log

@@ -1,5 +1,6 @@
 """Errors as RFC 9457 problem documents."""
 
+import asyncio
 import json
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
@@ -9,6 +10,8 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ValidationError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gpoks import editing
 from gpoks.errors import PollError
@@ -79,15 +82,41 @@ async def _explain(request: Request, error: Exception) -> Response:
             return problem(409, str(error))
         case PollError():
             return problem(422, error.message, error_kind=error.kind.value)
+        case ClientDisconnect():
+            return problem(400, "the request ended before its body did")
         case StorageError():
             return problem(503, str(error), {"Retry-After": "5"})
     request.app.state.service.metrics.internal_errors.labels("api").inc()
     return problem(500, "an unexpected error occurred; the service's log has the details")
 
 
+class _Interruptions:
+    """A server that is stopping cancels the requests still open, and would answer them 500."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        answered = False
+
+        async def note_and_send(message: Message) -> None:
+            nonlocal answered
+            answered = True
+            await send(message)
+
+        try:
+            await self._app(scope, receive, note_and_send)
+        except asyncio.CancelledError:
+            if answered or scope["type"] != "http":
+                raise
+            detail = "the service is stopping, and the request may not have been carried out; repeat it"
+            await problem(503, detail, {"Retry-After": "5"})(scope, receive, send)
+
+
 def install(app: FastAPI) -> None:
+    app.add_middleware(_Interruptions)
     for kind in (
         *(HTTPException, RequestValidationError, ValidationError, PollError, StorageError, Exception),
-        *(editing.Refused, editing.Missing, editing.Duplicate, editing.Contended),
+        *(editing.Refused, editing.Missing, editing.Duplicate, editing.Contended, ClientDisconnect),
     ):
         app.add_exception_handler(kind, _explain)

@@ -10,7 +10,7 @@ from gpoks.errors import PollError
 from gpoks.polling.messages import Job, Outcome
 from gpoks.resources import to_filters
 from gpoks.settings import Settings
-from gpoks.storage.records import RECENT_POLLS, Body, Poll, PollOutcome, Resource, Verdict
+from gpoks.storage.records import RECENT_POLLS, Body, Poll, PollOutcome, Resource, Verdict, storable
 
 BROKEN_AFTER = 3  # failures in a row
 # Some servers answer 304 whatever has happened, so validators are trusted only this far.
@@ -58,7 +58,7 @@ def decide(
         kind,
         outcome.status,
         outcome.duration,
-        error.message if error else None,
+        storable(error.message) if error else None,
     )
     verdict = Verdict(
         resource, poll, {"turn": resource.turn + 1, "polls": poll.number, "polled_at": poll.polled_at}
@@ -74,7 +74,7 @@ def decide(
         verdict.change = {
             "added": summary.added,
             "removed": summary.removed,
-            "excerpt": summary.excerpt,
+            "excerpt": storable(summary.excerpt),
             "alert": should_alert(to_filters(resource.filters), before, after),
         }
     return verdict
@@ -133,7 +133,7 @@ def _fail(verdict: Verdict, error: PollError, settings: Settings, jitter: float)
         "failing_since": since,
         "retry_at": now + max(wait, min(error.retry_after or 0, LONGEST_RETRY_AFTER)),
         "error_kind": error.kind.value,
-        "error": error.message,
+        "error": verdict.poll.error,
     }
     if verdict.poll.status is not None and verdict.poll.status < 300:
         # The server holds a version that could not be read, and a 304 would pass it off as the baseline.

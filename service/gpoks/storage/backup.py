@@ -3,7 +3,7 @@
 import os
 import sqlite3
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from gpoks.storage.database import StorageError, parse_url
@@ -19,6 +19,8 @@ def back_up(database_url: str, target: Path) -> None:
         raise StorageError(f"there is no database at {source}; set GPOKS_DATABASE_URL as the service has it")
     if target.exists():
         raise StorageError(f"{target} already exists; choose another name")
+    if str(target.resolve()) in (f"{source}{ending}" for ending in ("-wal", "-shm", "-journal")):
+        raise StorageError(f"{target} is the name of one of SQLite's own files; choose another")
     try:
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".gpoks-backup-") as folder:
             partial = Path(folder, "copy.db")
@@ -28,6 +30,19 @@ def back_up(database_url: str, target: Path) -> None:
                 copy.execute("PRAGMA journal_mode = DELETE")
                 if (verdict := copy.execute("PRAGMA quick_check").fetchone()[0]) != "ok":
                     raise StorageError(f"{source} is damaged: {verdict}")
+                if not copy.execute("SELECT 1 FROM sqlite_master WHERE name = 'snapshots'").fetchone():
+                    raise StorageError(f"{source} is not a gpoks database; check GPOKS_DATABASE_URL")
             os.replace(partial, target)
+        _sync(target.parent)
     except (OSError, sqlite3.Error) as error:
         raise StorageError(f"cannot copy {source} to {target}: {error}") from error
+
+
+def _sync(folder: Path) -> None:
+    """SQLite has synced the copy, but not its new name. Some network file systems cannot."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -6,9 +6,9 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, func, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 LOCK_WAIT = 5.0
@@ -16,6 +16,7 @@ LOCK_WAIT = 5.0
 # lock, so that a frozen process cannot keep either.
 SILENCE_LIMIT = 8.0
 
+_ADVISORY_LOCKS = {"migrations": 0x67706F6B7301, "identities": 0x67706F6B7303}
 _URL_HELP = "use sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME"
 
 
@@ -131,6 +132,12 @@ def _create_private(path: Path) -> None:
         raise StorageError(
             f"cannot create {path}: {error.strerror}; make its folder or change GPOKS_DATABASE_URL"
         ) from error
+
+
+def take_turn(connection: Connection, name: Literal["migrations", "identities"]) -> None:
+    """Wait for other transactions that named the same thing. On SQLite, writers take turns anyway."""
+    if connection.dialect.name != "sqlite":
+        connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCKS[name])))
 
 
 def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:

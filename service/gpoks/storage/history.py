@@ -1,6 +1,7 @@
 """Reading what polls left behind: changes, snapshots, bodies and the polls themselves."""
 
 from sqlalchemy import Connection, bindparam, func, select
+from zstandard import ZstdError
 
 from gpoks.compression import unpack
 from gpoks.storage.records import Body, Change, Poll, Snapshot
@@ -47,7 +48,15 @@ def count_changes(connection: Connection, since: float) -> int:
 
 def get_snapshot(connection: Connection, resource_id: int, version: int) -> Snapshot | None:
     row = connection.execute(_SNAPSHOT, {"key": resource_id, "version": version}).first()
-    return Snapshot(row.taken_at, unpack(row.text).decode()) if row else None
+    return Snapshot(row.taken_at, _text(row.text)) if row else None
+
+
+def _text(packed: bytes) -> str:
+    """Never raises: the next change is compared with this text, and could otherwise never be stored."""
+    try:
+        return unpack(packed).decode()
+    except (ZstdError, ValueError, TypeError):
+        return "[the stored text of this version is damaged]"
 
 
 def latest_bodies(connection: Connection, resource_id: int, limit: int | None = None) -> list[Body]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, delete, exists, func, insert, select, update
 
 from gpoks.notifications.events import Event
+from gpoks.storage.records import storable
 from gpoks.storage.tables import outbox, subscriptions
 
 KEPT_FOR = 30 * 86_400
@@ -118,7 +119,7 @@ def delivered(connection: Connection, message: Message, now: float) -> None:
 def failed(
     connection: Connection, message: Message, error: str, due_at: float | None, resume_at: float
 ) -> None:
-    failures = subscriptions.c.failures + 1
+    error, failures = storable(error), subscriptions.c.failures + 1
     _update_subscription(
         connection, message.subscription_id, failures=failures, error=error, resume_at=resume_at
     )
@@ -135,8 +136,7 @@ def retry(connection: Connection, key: int) -> None:
 
 
 def expire(connection: Connection, now: float) -> None:
-    """Bound what a receiver that never comes back can leave behind."""
+    """Bound what a receiver can leave behind by never coming back, or by never taking some message."""
     failing = select(subscriptions.c.id).where(subscriptions.c.failures > 0)
-    connection.execute(
-        delete(outbox).where(outbox.c.created_at < now - KEPT_FOR, outbox.c.subscription_id.in_(failing))
-    )
+    hopeless = (outbox.c.attempts > 0) | outbox.c.subscription_id.in_(failing)
+    connection.execute(delete(outbox).where(outbox.c.created_at < now - KEPT_FOR, hopeless))

@@ -1,5 +1,6 @@
 """Rows as plain values. Nothing here touches the database."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +12,13 @@ PollOutcome = Literal["baseline", "changed", "unchanged", "error"]
 
 RECENT_POLLS = 10
 NOISY_CHANGES = 9
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+def storable(text: str) -> str:
+    """Text from a site, without NUL, which PostgreSQL refuses, and lone surrogates, which UTF-8 lacks."""
+    return _UNSTORABLE.sub("\ufffd", text)
 
 
 @dataclass(slots=True)

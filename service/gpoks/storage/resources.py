@@ -4,14 +4,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import fields
 from typing import Any, Literal
 
-from sqlalchemy import Connection, bindparam, delete, func, insert, literal, select, tuple_, update
+from sqlalchemy import Connection, bindparam, delete, exists, func, insert, literal, select, tuple_, update
 
 from gpoks.allocation import seed_state
 from gpoks.fetching.urls import host_of
 from gpoks.resources import FILTER_FIELDS, NewResource, ResourceSpec
-from gpoks.storage.database import upsert
+from gpoks.storage.database import take_turn
 from gpoks.storage.records import NOISY_CHANGES, RECENT_POLLS, Resource, State
-from gpoks.storage.tables import edits, resources, tags
+from gpoks.storage.tables import edits, hosts, resources, tags
 
 Sort = Literal["id", "name", "changed_at", "changes"]
 
@@ -47,6 +47,14 @@ def _insert_tags(connection: Connection, tagged: dict[int, list[str]]) -> None:
         connection.execute(insert(tags), rows)
 
 
+def lock_identities(connection: Connection) -> None:
+    """Until this transaction ends, no other gives a resource its URL and filters. Call before locking rows.
+
+    The unique index alone would fail the second of two edits, and deadlock two overlapping imports.
+    """
+    take_turn(connection, "identities")
+
+
 def create(connection: Connection, new: Sequence[NewResource], now: float) -> list[int]:
     """Insert those whose URL and filters are not yet watched, and return their ids."""
     rows: dict[str, dict[str, Any]] = {}
@@ -55,15 +63,13 @@ def create(connection: Connection, new: Sequence[NewResource], now: float) -> li
         posterior = seed_state(item.prior_rate, item.history, now) if seeded else None
         row = _columns(item.spec) | {"created_at": now, "posterior": posterior}
         rows.setdefault(str(row["identity"]), row)
-    # The conflict clause alone would do, but every conflict uses up an id.
+    lock_identities(connection)
     for identity in find_identities(connection, rows):
         del rows[identity]
     if not rows:
         return []
-    statement = upsert(connection, resources).on_conflict_do_nothing(index_elements=["identity"])
-    result = connection.execute(
-        statement.returning(resources.c.id, resources.c.identity), list(rows.values())
-    )
+    statement = insert(resources).returning(resources.c.id, resources.c.identity)
+    result = connection.execute(statement, list(rows.values()))
     tagged = {key: rows[identity]["tags"] for key, identity in result}
     _insert_tags(connection, tagged)
     _announce(connection, tagged)
@@ -90,13 +96,23 @@ def replace(connection: Connection, old: Resource, spec: ResourceSpec, values: d
     if spec.tags != old.tags:
         connection.execute(delete(tags).where(tags.c.resource_id == old.id))
         _insert_tags(connection, {old.id: spec.tags})
+    if host_of(spec.url) != old.host:
+        _leave_host(connection, old.host)
     _announce(connection, [old.id])
 
 
 def remove(connection: Connection, key: int) -> bool:
-    found = connection.execute(delete(resources).where(resources.c.id == key)).rowcount > 0
-    _announce(connection, [key] if found else [])
-    return found
+    host = connection.scalar(delete(resources).where(resources.c.id == key).returning(resources.c.host))
+    if host is not None:
+        _leave_host(connection, host)
+        _announce(connection, [key])
+    return host is not None
+
+
+def _leave_host(connection: Connection, host: str) -> None:
+    """Let the row of a host without resources expire, as soon as any Retry-After has passed."""
+    deserted = ~exists().where(resources.c.host == host)
+    connection.execute(update(hosts).where(hosts.c.host == host, deserted).values(crawl_delay=0))
 
 
 def page(

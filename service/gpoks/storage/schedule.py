@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, insert, select, update
+from sqlalchemy import Connection, LargeBinary, bindparam, cast, delete, insert, select, update
 
 from gpoks.allocation import Resource
 from gpoks.storage.database import upsert
@@ -17,7 +17,7 @@ _SCHEDULE = select(
     _c.min_interval,
     _c.max_interval,
     _c.host,
-    _c.posterior,
+    cast(_c.posterior, LargeBinary),  # On SQLite a damaged one may be text that cannot be decoded.
     _c.retry_at,
     _c.failures > 0,
     _c.paused,

@@ -1,17 +1,17 @@
 """Bringing a database up to this release's schema."""
 
+import sqlite3
+import time
 from pathlib import Path
 
 from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, func, inspect, select
+from sqlalchemy import Connection, NullPool, create_engine, inspect
 
-from gpoks.storage.database import Database, StorageError
+from gpoks.storage.database import LOCK_WAIT, Database, StorageError, operational_errors, take_turn
 from gpoks.storage.tables import metadata
-
-_MIGRATION_LOCK = 0x67706F6B7301
 
 
 def alembic_config() -> Config:
@@ -39,24 +39,57 @@ def _revision(connection: Connection, scripts: ScriptDirectory) -> str | None:
     return revision
 
 
+def _inspect_file(database: Database, scripts: ScriptDirectory) -> str | None:
+    engine = database.engine
+    if Path(f"{database.path}-wal").exists():
+        # After a crash, closing a connection that may write would move the log into the database.
+        uri = f"{Path(str(database.path)).as_uri()}?mode=ro"
+        engine = create_engine(
+            "sqlite://", creator=lambda: sqlite3.connect(uri, LOCK_WAIT, uri=True), poolclass=NullPool
+        )
+    with operational_errors(), engine.connect() as connection:
+        connection.exec_driver_sql("BEGIN")
+        return _revision(connection, scripts)
+
+
+def _inspect_server(database: Database, scripts: ScriptDirectory) -> str | None:
+    with database.read() as connection:
+        encoding = connection.exec_driver_sql("SHOW server_encoding").scalar_one()
+        if encoding not in ("UTF8", "SQL_ASCII"):
+            raise StorageError(
+                f"the database's encoding is {encoding}, which cannot hold every page's text; "
+                "create one with ENCODING 'UTF8'"
+            )
+        take_turn(connection, "migrations")
+        return _revision(connection, scripts)
+
+
+def _use_write_ahead_log(database: Database) -> None:
+    """SQLite does not wait for the lock that this needs, so two first starts may have to try again."""
+    deadline = time.monotonic() + LOCK_WAIT
+    while True:
+        try:
+            with database.read() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL").all()
+            return
+        except StorageError as error:
+            if "locked" not in str(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)
+
+
 def migrate(database: Database, target: str = "head") -> None:
     """Apply the missing migrations in one transaction. Several replicas may call this at once."""
     config = alembic_config()
     scripts = ScriptDirectory.from_config(config)
-    with database.read() as connection:
-        if database.path:
-            connection.exec_driver_sql("BEGIN")
-        else:
-            connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-        revision = _revision(connection, scripts)
-        connection.rollback()
-        if database.path:
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL").all()
+    revision = (_inspect_file if database.path else _inspect_server)(database, scripts)
+    if database.path:
+        _use_write_ahead_log(database)
     if revision == scripts.get_current_head():
         return
     with database.write() as connection:
-        if not database.path:
-            connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+        take_turn(connection, "migrations")
+        _revision(connection, scripts)  # A newer release may have come first.
         config.attributes["connection"] = connection
         command.upgrade(config, target)
 

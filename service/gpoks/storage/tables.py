@@ -71,6 +71,7 @@ resources = Table(
     Column("search", Text, nullable=False),
     Column("sort_name", Text, nullable=False),
     Index("resources_identity", "identity", unique=True),
+    Index("resources_host", "host"),
     Index("resources_state", "paused", "health", "id"),
     Index("resources_sort_name", "sort_name", "id"),
     Index("resources_changed_at", "changed_at", "id"),

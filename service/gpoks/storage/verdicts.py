@@ -10,8 +10,6 @@ from gpoks.storage import versions
 from gpoks.storage.records import Verdict
 from gpoks.storage.tables import changes, polls, resources
 
-_TRIM_EVERY = 10
-
 _UPDATE = update(resources).where(resources.c.id == bindparam("key"))
 _INSERT_POLLS = insert(polls)
 _INSERT_CHANGES = insert(changes).returning(changes.c.resource_id, changes.c.id)
@@ -41,10 +39,11 @@ def _update_resources(connection: Connection, verdicts: Sequence[Verdict]) -> No
 
 def _add_polls(connection: Connection, verdicts: Sequence[Verdict], keep: int) -> None:
     connection.execute(_INSERT_POLLS, [{"resource_id": v.resource.id, **v.poll._asdict()} for v in verdicts])
+    step = max(keep // 5, 1)  # Room is made for several polls at once, so that most delete nothing.
     if surplus := [
-        {"key": v.resource.id, "last": v.poll.number - keep}
+        {"key": v.resource.id, "last": v.poll.number - keep + step - 1}
         for v in verdicts
-        if v.poll.number > keep and v.poll.number % _TRIM_EVERY == 0
+        if v.poll.number > keep and (v.poll.number - keep - 1) % step == 0
     ]:
         connection.execute(_DROP_POLLS, surplus)
 

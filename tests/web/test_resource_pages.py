@@ -23,7 +23,7 @@ def test_a_newcomer_adds_a_page_by_keyboard_and_sees_its_change(page, server, si
     page.locator("#recent a").click()
     expect(page.locator("del")).to_have_text("20")
     expect(page.locator("ins")).to_have_text("18")
-    expect(page.locator("#posterior .band")).to_be_visible()
+    expect(page.locator("#posterior svg .band")).to_be_visible()
     expect(page.locator("#schedule")).to_contain_text(re.compile("Next poll.*so it is polled about every"))
     press(page, "Poll now")
     expect(page.locator("#polls tbody tr").first).to_contain_text("No change")

@@ -8,7 +8,7 @@ import { badge, time } from "./widgets.js";
 const MOST_LINES = 2000;
 
 export const lineCounts = ({ added, removed }) =>
-  h("span", { title: "Lines added and removed" }, h("span.plus", `+${number(added)}`), " ", h("span.minus", `−${number(removed)}`));
+  added + removed === 0 ? "reordered" : h("span", { title: "Lines added and removed" }, h("span.plus", `+${number(added)}`), " ", h("span.minus", `−${number(removed)}`));
 
 /** The one line of an excerpt that says most: the first that was added, if any was. */
 export function gist({ excerpt }) {

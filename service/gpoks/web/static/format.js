@@ -15,6 +15,7 @@ export const dateTime = (time) => stamp.format(new Date(time));
 
 export function duration(seconds, round = (value) => value) {
   if (!Number.isFinite(seconds)) return "–";
+  if (seconds < 0.001) return "<1 ms";
   if (seconds < 0.1) return `${number(seconds * 1000)} ms`;
   const [unit, size] = UNITS.find(([, size]) => seconds >= 0.995 * size) ?? UNITS.at(-1);
   const count = round(seconds / size);

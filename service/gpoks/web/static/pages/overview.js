@@ -82,13 +82,11 @@ function recentList(changes) {
 }
 
 function drawAttention({ status, failing, noisy, subscriptions }) {
-  const row = (key, link, mark, text) => h("li", { "data-key": key }, h("div.split", link, mark), h("small", text));
-  // Simulated pages are meant to change at nearly every poll.
-  const restless = $("simulation") ? [] : noisy.items;
+  const row = (key, link, mark, text) => h("li", { "data-key": key }, h("div", mark), link, h("small", text));
   const rows = [
     ...failing.map((item) => row(item.id, resourceLink(item), stateBadge(item), sentence(item.error ?? "its last poll failed"))),
-    ...restless.map((item) => row(item.id, resourceLink(item), stateBadge(item),
-      "It changes at nearly every poll. Open it to see whether a rule would quiet it.")),
+    ...noisy.items.map((item) => row(item.id, resourceLink(item), stateBadge(item),
+      "It changes at nearly every poll. If that is noise, open it for a rule.")),
     ...subscriptions.items.filter((item) => item.failures || item.failed).map((item) =>
       row(`receiver ${item.id}`, h("a.name.clip", { href: "/notifications" }, item.label), badge("Not delivered", "bad"),
         sentence(item.error ?? "some notifications were given up"))),
@@ -98,7 +96,7 @@ function drawAttention({ status, failing, noisy, subscriptions }) {
   show($("attention-links"),
     ["broken", "failing"].filter((state) => status.resources[state] > 3).map((state) =>
       h("a", { href: `/resources?state=${state}` }, `All ${number(status.resources[state])} ${state}`)),
-    restless.length > 0 && noisy.next && h("a", { href: "/resources?state=noisy" }, "All noisy"));
+    noisy.next && h("a", { href: "/resources?state=noisy" }, "All noisy"));
 }
 
 function draw(data) {

@@ -1,5 +1,6 @@
 """Run the real service against a simulated web, on a virtual clock, in your own tests."""
 
+import asyncio
 import math
 import tempfile
 from contextlib import AsyncExitStack
@@ -7,6 +8,7 @@ from typing import Any, Self
 
 import httpx
 from fastapi import FastAPI
+from starlette.types import Receive, Scope, Send
 
 from gpoks.notifications.courier import DELIVERY_PERIOD
 from gpoks.polling.budget import Bucket
@@ -27,6 +29,12 @@ _PAGES_PER_POLL = 10
 _IDLE_STRIDE = 1 / 16  # of the time since the last poll
 
 
+def _check_names(settings: dict[str, Any]) -> None:
+    for name in settings:
+        if name not in Settings.model_fields or name.startswith(("database_", "nats_")):
+            raise TypeError(f"{name} is not a setting that a simulation takes")
+
+
 class Simulation:
     """Use as an async context manager. `settings` are named as their flags are: `budget="10/min"`.
 
@@ -39,9 +47,7 @@ class Simulation:
     api: httpx.AsyncClient
 
     def __init__(self, scenario: str | None = None, *, seed: int = 0, **settings: Any) -> None:
-        for name in settings:
-            if name not in Settings.model_fields or name.startswith(("database_", "nats_")):
-                raise TypeError(f"{name} is not a setting that a simulation takes")
+        _check_names(settings)
         self._scenario = None if scenario is None else load_scenario(scenario, seed)
         self._settings = self._scenario.settings(settings) if self._scenario else settings
         self._seed, self._running = seed, AsyncExitStack()
@@ -60,7 +66,7 @@ class Simulation:
             token = self.service.settings.api_token
             self.api = await stack.enter_async_context(
                 httpx.AsyncClient(
-                    transport=httpx.ASGITransport(lambda *call: self.app(*call)),  # restart replaces it
+                    transport=httpx.ASGITransport(self._serve),
                     base_url="http://localhost",
                     headers={"Authorization": f"Bearer {token.get_secret_value()}"} if token else {},
                     trust_env=False,
@@ -71,6 +77,19 @@ class Simulation:
 
     async def __aexit__(self, *_: object) -> None:
         await self._stack.aclose()
+
+    async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
+        request = asyncio.ensure_future(self.app(scope, receive, send))
+        try:
+            # A poll on demand may wait for a tick, and no timer is there to give it one.
+            while (await asyncio.wait([request], timeout=0.05))[1]:
+                coordinator = self.service.loop.coordinator
+                if scope["path"].endswith("/poll") and coordinator and coordinator.flights:
+                    await self._tick()
+        finally:
+            request.cancel()
+        request.result()
+        await self.service.dispatcher.drain(None)  # Polls that it began happen before the clock moves.
 
     async def _start(self, first: bool = False) -> None:
         settings, scenario = IsolatedSettings(**self._settings), self._scenario
@@ -84,9 +103,10 @@ class Simulation:
 
     async def restart(self, downtime: Duration = 0, **settings: Any) -> None:
         """Stop the service and start a new one on the same database, optionally with other settings."""
+        _check_names(settings)
         await self._running.aclose()
         self.clock.advance(downtime)
-        self._settings |= settings | {"database_url": self._settings["database_url"]}
+        self._settings |= settings
         await self._start()
 
     @property

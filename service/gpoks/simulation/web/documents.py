@@ -37,7 +37,7 @@ def _list(items: list[str], name: str = "items") -> str:
 
 def _wobble(key: str, version: int) -> float:
     """Within 0.1 of one, and never near its value for the version before."""
-    return 1 + (-1) ** version * (0.01 + 0.09 * uniform(key, version))
+    return 1 + (-1 if version % 2 else 1) * (0.01 + 0.09 * uniform(key, version))
 
 
 def _headline(key: str, number: int) -> str:

@@ -29,7 +29,11 @@ def _spend(
         if np.clip(wanted(level * np.exp(step)), floor, ceiling).sum() <= budget:
             level *= np.exp(step)
         step /= 2
-    return np.clip(wanted(level), floor, ceiling)
+    # A page that changes between any two polls takes all or nothing at one level; it gets what is left.
+    below, above = (np.clip(wanted(level * np.exp(n * step)), floor, ceiling) for n in (0, 2))
+    room = (above - below).sum()
+    polls: Floats = below + (above - below) * (min((budget - below.sum()) / room, 1) if room > 0 else 0)
+    return polls
 
 
 def uniform_polls(budget: float, floor: Floats, ceiling: Floats) -> Floats:

@@ -4,6 +4,7 @@ import logging
 import math
 from collections import deque
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import httpx
@@ -55,7 +56,7 @@ class SimulatedWeb(httpx.AsyncBaseTransport):
             raise ValueError(f"a simulated page needs a host under {DOMAIN}, such as https://news{DOMAIN}/")
         if _key(url) in self.pages:
             raise ValueError(f"{spec.url} is already a simulated page")
-        page = self.pages[_key(url)] = Page(spec, self._seed, self.now)
+        page = self.pages[_key(url)] = Page(replace(spec, url=_key(url)), self._seed, self.now)
         return page
 
     def find(self, url: str) -> Page | None:

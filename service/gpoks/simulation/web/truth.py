@@ -133,5 +133,6 @@ class Truth:
         rates, weights, floor, ceiling = np.array(numbers).T
         best = optimum.optimal_polls(aim.objective, aim.budget, rates, weights, floor, ceiling)
         even = optimum.uniform_polls(aim.budget, floor, ceiling)
-        facts = [_Fact(*names[n], rates.item(n), best.item(n)) for n in np.argsort(-rates, kind="stable")]
+        order: list[int] = np.argsort(-rates, kind="stable").tolist()
+        facts = [_Fact(*names[n], rates.item(n), best.item(n)) for n in order]
         return _Survey(facts, aim.budget, *(optimum.found_per_second(rates, x) for x in (best, even)))

@@ -4,6 +4,7 @@ import asyncio
 from typing import Any
 from weakref import WeakValueDictionary
 
+from gpoks import writers
 from gpoks.compression import pack, unpack
 from gpoks.content.extract import Extraction, extract
 from gpoks.content.filters import Filters
@@ -100,7 +101,7 @@ async def edit(service: Service, key: int, changes: dict[str, Any]) -> Resource:
             baseline = None
             if spec.url == seen.url and spec.filter_values() != seen.filters and attempt < _ATTEMPTS:
                 baseline = await _new_baseline(service, key, spec.filters())
-            if edited := await asyncio.to_thread(_store, service, seen, spec, baseline):
+            if edited := await writers.write(service, _store, service, seen, spec, baseline):
                 service.loop.nudge()
                 return edited
     raise Contended

@@ -53,8 +53,12 @@ async def no_apprise(_):
     yield refuse
 
 
-@pytest.fixture
-def offline_api(database_url, monkeypatch):
+# The short session uses the database that refuses more.
+@pytest.fixture(params=["postgresql", "sqlite"] if EXAMPLES else ["postgresql"])
+def offline_api(request, sqlite_url, monkeypatch):
+    database_url = (
+        sqlite_url if request.param == "sqlite" else request.getfixturevalue("postgres").new_database()
+    )
     look_up, strangers = socket.getaddrinfo, []
 
     def only_loopback(host, *arguments, **options):

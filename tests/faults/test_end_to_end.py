@@ -5,10 +5,14 @@ import statistics
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
+from sqlalchemy import select
 
 from gpoks.polling.budget import Bucket
+from gpoks.storage import tables
+from gpoks.storage.database import Database
 from tests.support.server import Api, Server
 from tests.support.site import Reply, Site
 from tests.support.waiting import wait_until
@@ -110,5 +114,5 @@ def test_2000_resources_from_concurrent_clients_are_all_there_after_kill_9(datab
         added = sorted(pair for pairs in pool.map(client, range(16)) for pair in pairs)
         wait_until(lambda: len(server.api.all("/v1/allocations")) == 2000)
         server.kill()
-        server.start()
-        assert [(item["id"], item["url"]) for item in server.api.all("/v1/resources")] == added
+    with closing(Database(database_url)) as database, database.read() as connection:
+        assert connection.execute(select(tables.resources.c["id", "url"]).order_by("id")).all() == added

@@ -76,7 +76,7 @@ def test_a_full_disk_is_reported_and_outlived(small_disk, site):
     url = f"sqlite:///{folder}/gpoks.db"
     with Server(url, **BUSY) as server:
         with Workload(server.url, site) as load:
-            outage = filled(folder) if mounted else files_limited(server.process.pid, 100_000)
+            outage = filled(folder) if mounted else files_limited(server.process.pid, 2_000_000)
             endure(server, load, outage, "disk")
         server.kill()
         assert_every_fetch_was_kept(load, load.check(url))

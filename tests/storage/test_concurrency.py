@@ -88,3 +88,20 @@ def test_a_reader_that_follows_the_cursor_under_load_misses_no_change(database_u
     with closing(Database(database_url)) as database, database.read() as connection:
         assert seen == [change.id for change in history.list_changes(connection, len(seen))]
         check_chains(connection)
+
+
+def test_a_crowd_of_waiting_writers_holds_up_no_reader(api, site, monkeypatch):
+    key, release, add = api.add(site.url("/"), paused=True), threading.Event(), editing.add
+    asked = []
+    monkeypatch.setattr(editing, "add", lambda *arguments: release.wait() and add(*arguments))
+    api.event_hooks["request"] = [asked.append]
+    with ThreadPoolExecutor(61) as pool:
+        pages = [{"url": site.url(f"/{n}"), "paused": True} for n in range(60)]
+        writes = [pool.submit(api.post, "/v1/resources", json=page) for page in pages]
+        try:
+            wait_until(lambda: len(asked) == 60)
+            for path in ["/readyz", "/metrics", f"/v1/resources/{key}", "/v1/allocations"] * 3:
+                assert pool.submit(api.get, path).result(20).status_code == 200
+        finally:
+            release.set()
+    assert {write.result().status_code for write in writes} == {201}

@@ -27,7 +27,7 @@ def refuse_inserts(desk, table, condition="true"):
 
 def knowledge(desk):
     (row,) = desk.rows("resources")
-    learned = row.version, row.fingerprint, row.etag, row.known_at, row.changes, row.posterior
+    learned = row.version, row.fingerprint, row.known_at, row.changes, row.posterior
     successes = [poll for poll in desk.rows("polls") if poll.outcome != "error"]
     return {"resources": learned, "polls": successes} | {name: desk.rows(name) for name in WRITTEN[1:]}
 
@@ -40,6 +40,7 @@ def test_a_poll_its_change_posterior_and_message_commit_together_or_not_at_all(d
         before, undo = knowledge(desk), refuse_inserts(desk, table)
         desk.store(desk.outcome(key, table, etag=table))
         assert knowledge(desk) == before, table
+        assert desk.rows("resources")[0].etag != table  # A 304 would then hide the change.
 
         desk.execute(undo)
         desk.store(desk.outcome(key, table, etag=table))

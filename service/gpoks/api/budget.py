@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from sqlalchemy import Connection
 
+from gpoks import writers
 from gpoks.api.common import Running
 from gpoks.polling.plan import Aim, current_aim, set_aim
 from gpoks.service import Service
@@ -64,12 +66,15 @@ def get_settings(service: Running) -> Any:
 
 
 @router.patch("/settings", response_model=AimView)
-def edit_settings(service: Running, patch: AimPatch) -> Any:
+async def edit_settings(service: Running, patch: AimPatch) -> Any:
     """Takes effect at once, and lasts across restarts until the matching GPOKS_ setting is itself changed."""
     budget = parse_budget(patch.budget) if patch.budget else None
-    with service.database.write() as connection:
+
+    def store(connection: Connection) -> Aim:
         set_aim(connection, service.settings, budget=budget, objective=patch.objective)
-        aim = current_aim(connection, service.settings)
+        return current_aim(connection, service.settings)
+
+    aim = await writers.transact(service, store)
     service.loop.nudge()
     return aim_view(aim)
 

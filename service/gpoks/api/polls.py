@@ -7,7 +7,7 @@ from typing import Any
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 
-from gpoks import editing
+from gpoks import editing, writers
 from gpoks.api.common import Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
 from gpoks.service import Service
 from gpoks.storage import history, resources, schedule
@@ -48,7 +48,7 @@ def _result(service: Service, request: int) -> dict[str, Any] | None:
 @router.post("/{id}/poll", response_model=PollResult)
 async def poll_now(service: Running, id: Id) -> Any:
     """Poll at once, even if paused, and answer when the result is stored."""
-    request = await asyncio.to_thread(_request, service, id)
+    request = await writers.write(service, _request, service, id)
     service.loop.nudge(at_once=True)
     began = time.monotonic()
     # Time for a poll already in flight, then robots.txt and this poll, and for a new coordinator.

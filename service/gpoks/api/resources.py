@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Body, Query, Response
 from pydantic import BaseModel, Field
 
-from gpoks import editing
+from gpoks import editing, writers
 from gpoks.api.common import (
     Cursor,
     Id,
@@ -85,9 +85,9 @@ _STORED_FIELDS = [name for name in ResourceView.model_fields if hasattr(Resource
 
 
 @router.post("/resources", status_code=201, response_model=ResourceView)
-def add_resource(service: Running, spec: ResourceSpec, response: Response) -> Any:
+async def add_resource(service: Running, spec: ResourceSpec, response: Response) -> Any:
     """Watch a URL. 409 if it is already watched with the same filters."""
-    resource = editing.add(service, spec)
+    resource = await writers.write(service, editing.add, service, spec)
     response.headers["Location"] = f"/v1/resources/{resource.id}"
     return view(resource)
 
@@ -141,11 +141,10 @@ async def edit_resource(
 
 
 @router.delete("/resources/{id}", status_code=204)
-def delete_resource(service: Running, id: Id) -> None:
+async def delete_resource(service: Running, id: Id) -> None:
     """Stop watching, and delete the resource's history."""
-    with service.database.write() as connection:
-        if not resources.remove(connection, id):
-            raise editing.Missing(id)
+    if not await writers.transact(service, lambda connection: resources.remove(connection, id)):
+        raise editing.Missing(id)
     service.loop.nudge()
 
 

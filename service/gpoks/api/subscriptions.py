@@ -8,6 +8,7 @@ from typing import Any
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, ConfigDict, Field
 
+from gpoks import writers
 from gpoks.api.common import Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
 from gpoks.editing import Refused
 from gpoks.notifications.events import trial_event
@@ -86,7 +87,7 @@ async def add_subscription(service: Running, spec: SubscriptionSpec) -> Any:
         label = await service.courier.sender.describe(url)
     except ValueError as error:
         raise Refused(f"url: {error}") from None
-    return _view(await asyncio.to_thread(_subscribe, service, url=url, label=label, tags=spec.tags), {})
+    return _view(await writers.write(service, _subscribe, service, url=url, label=label, tags=spec.tags), {})
 
 
 @router.get("", response_model=Page[SubscriptionView])
@@ -106,10 +107,9 @@ def get_subscription(service: Running, id: Id) -> Any:
 
 
 @router.delete("/{id}", status_code=204)
-def delete_subscription(service: Running, id: Id) -> None:
-    with service.database.write() as connection:
-        if not outbox.unsubscribe(connection, id):
-            raise _missing(id)
+async def delete_subscription(service: Running, id: Id) -> None:
+    if not await writers.transact(service, lambda connection: outbox.unsubscribe(connection, id)):
+        raise _missing(id)
 
 
 @router.post("/{id}/test")
@@ -138,8 +138,7 @@ def list_deliveries(service: Running, id: Id, limit: Limit = 100, cursor: Cursor
 
 
 @router.post("/{id}/retry", status_code=204)
-def retry_deliveries(service: Running, id: Id) -> None:
+async def retry_deliveries(service: Running, id: Id) -> None:
     """Try every undelivered message again now, those given up included."""
-    _find(service, id)
-    with service.database.write() as connection:
-        outbox.retry(connection, id)
+    await asyncio.to_thread(_find, service, id)
+    await writers.transact(service, lambda connection: outbox.retry(connection, id))

@@ -56,7 +56,7 @@ def visit(browser, url, **options):
         yield page
     finally:
         context.close()
-        assert faults == []
+        assert not faults, faults
 
 
 def expect(subject):

@@ -2,6 +2,7 @@ import html
 import json
 import re
 
+import pytest
 from standardwebhooks import Webhook
 
 from gpoks.web.pages import PAGES
@@ -40,11 +41,11 @@ def test_every_page_shows_hostile_text_as_text_and_fits_a_dark_phone(page, serve
     assert max(map(int, re.findall(r"\d+", colour))) < 40
 
 
-def test_the_browser_itself_refuses_markup_from_strings(page):
-    other = page.context.new_page()  # Its console is not watched, since the refusal is logged there.
-    other.goto("/import")
-    attempt = "try { document.body.innerHTML = '<b>x</b>' } catch (error) { error.name }"
-    assert other.evaluate(attempt) == "TypeError"
+def test_the_browser_refuses_markup_from_strings_and_that_fails_a_visit(browser, server):
+    with pytest.raises(AssertionError, match="TrustedHTML"), visit(browser, server.url) as page:
+        page.goto("/import")
+        with page.expect_console_message():
+            page.evaluate("try { document.body.innerHTML = '<b>x</b>' } catch {}")
 
 
 def test_the_overview_says_what_is_broken_and_why(page, server, site):
@@ -52,7 +53,7 @@ def test_the_overview_says_what_is_broken_and_why(page, server, site):
     for _ in range(3):
         server.api.poll(key)
     page.goto("/")
-    expect(page.locator("#attention")).to_contain_text(re.compile("Old catalogue.*Broken.*404"))
+    expect(page.locator("#attention")).to_contain_text(re.compile("Broken.*Old catalogue.*404"))
 
 
 def test_a_budget_is_forecast_and_then_applied(page, server, site):
@@ -68,6 +69,8 @@ def test_a_budget_is_forecast_and_then_applied(page, server, site):
     press(page, "Forecast")
     expect(page.locator("#found .marker-label")).to_have_text("trying 900/h")
     expect(page.locator("#forecast .curve")).to_have_count(4)
+    page.locator("#found svg").hover()
+    expect(page.locator("#found .readout")).to_contain_text("(uniform ")
     assert server.api.ok("GET", "/v1/settings")["budget"] == "600/min"
     page.get_by_label("Least delay").check()
     press(page, "Apply")

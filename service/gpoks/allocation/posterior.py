@@ -34,14 +34,14 @@ GREATEST[[VARIANCE, RIVAL_VARIANCE, RIVAL_WEIGHT]] = GREATEST_VARIANCE, GREATEST
 LEAST[EVIDENCE], GREATEST[EVIDENCE] = -12, 12  # so that a rhythm that ends, or begins, is noticed
 LEAST[TERMS], GREATEST[TERMS] = -4, 4
 
-DRIFT_PER_SECOND = 0.002 / 86_400
+DRIFT_PER_SECOND = 0.0005 / 86_400
 # Jumps are counted by the poll, which suits any time scale, and by the second, for long gaps.
-JUMPS_PER_POLL, JUMPS_PER_SECOND = 0.0005, 0.006 / 86_400
+JUMPS_PER_POLL, JUMPS_PER_SECOND = 0.0001, 0.005 / 86_400
 ODD_ONE_OUT = 0.2  # the chance that a new resource is unlike the others
-MISSES = 0.02  # even the busiest page sometimes fails to change, and that is no sign that it has stopped
+MISSES = 0.015  # even the busiest page sometimes fails to change, and that is no sign that it has stopped
 RHYTHM_MEMORY = 120 * 86_400.0
 RHYTHM_STEP = 600.0  # polls closer than this share one poll's worth of evidence about the rhythm
-OPTIMISM, CURIOSITY = 0.3, 0.1  # what a draw adds for each standard deviation, and for variance
+OPTIMISM, CURIOSITY = 0.15, 0.2  # what a draw adds for each standard deviation, and for variance
 TYPICAL_LUCK = math.sqrt(2 / math.pi)  # the mean of |z|
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(16)
@@ -55,7 +55,7 @@ class Prior(NamedTuple):
 
     mean: Floats | float
     variance: float = PRIOR_VARIANCE
-    rhythm_odds: float = -3.0
+    rhythm_odds: float = -2.0
     jump_mean: float | None = None  # where a jump lands; `mean` if not given
 
     def after_jump(self) -> tuple[Floats | float, float]:

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,25 +10,27 @@ from gpoks.allocation.arrays import BLOCK, Floats, Rows, Tournament, grown
 from gpoks.allocation.table import Table
 
 _MOST_PARKED = 4096  # in one round, which bounds its time
+_SPARE = 16  # candidates beyond those asked for
 
 
 class Queue:
     """A row that reaches the front while its host is closed is parked in a heap of that host's.
 
     It is not looked at again until the host opens, and then only the best parked row returns.
-    Rows are popped in rounds: `begin`, any number of `pop`, `end`.
+    Rows are popped in rounds: `begin`, any number of `peek` and `pop`, `end`. Priority makes a row
+    one of the round's few candidates, and `rank(priority, row)` orders those, least first.
     """
 
-    def __init__(self, table: Table) -> None:
-        self._table, self._hosts = table, table.hosts
+    def __init__(self, table: Table, rank: Callable[[float, int], float]) -> None:
+        self._table, self._hosts, self._rank = table, table.hosts, rank
         self._tree = Tournament()
         self.priority: Floats = np.full(BLOCK, np.inf)  # infinite for a row that is not queued
         self._parked: dict[int, list[tuple[float, int]]] = {}
         self._stirred: set[int] = set()  # hosts whose parked rows need another look
         self._alarms: list[tuple[float, int]] = []
         self._alarm_at: dict[int, float] = {}
-        self._near: list[tuple[float, int]] = []  # this round's candidates, out of the tree
-        self._horizon = -math.inf  # nothing in the tree comes before this
+        self._near: list[tuple[float, float, int]] = []  # rank, priority and row of each candidate
+        self._drained = False  # the tree is empty
         self._batch = self._allowance = 0
 
     def grow(self, size: int) -> None:
@@ -59,21 +62,21 @@ class Queue:
                 self._stirred.add(host)
         for _ in range(min(len(self._stirred), _MOST_PARKED + count)):
             self._unpark(self._stirred.pop(), now)
-        self._horizon = math.inf if self._tree.floor == math.inf else -math.inf
-        self._batch, self._allowance = count, _MOST_PARKED
+        self._drained = self._tree.floor == math.inf
+        self._batch, self._allowance = count + _SPARE, _MOST_PARKED
+        if not self._drained and not self._hosts.all_closed(now):
+            self._refill()
 
     def peek(self, now: float) -> float:
         """The priority of the best row whose host is open, or infinity."""
         near, host_of = self._near, self._table.host
         while self._allowance:
-            if self._horizon < (near[0][0] if near else math.inf):
-                if self._allowance < _MOST_PARKED and self._hosts.all_closed(now):
+            if not near:
+                if self._drained or self._hosts.all_closed(now):
                     break
                 self._refill()
                 continue
-            if not near:
-                break
-            priority, row = near[0]
+            _, priority, row = near[0]
             host = host_of.item(row)
             if self.priority.item(row) != priority:
                 heapq.heappop(near)
@@ -81,14 +84,14 @@ class Queue:
             elif (opens_at := self._hosts.opens_at(host)) <= now:
                 return priority
             else:
-                self._park(host, heapq.heappop(near))
+                self._park(host, heapq.heappop(near)[1:])
                 self._set_alarm(host, opens_at)
                 self._allowance -= 1
         return math.inf
 
     def pop(self, now: float) -> int:
         """Take the row that `peek` has just found, and mark it in flight."""
-        _, row = heapq.heappop(self._near)
+        row = heapq.heappop(self._near)[2]
         host = self._table.host.item(row)
         self.priority[row] = np.inf
         self._table.set_in_flight(row, True)
@@ -96,18 +99,21 @@ class Queue:
         self._unpark(host, now)
         return row
 
-    def end(self) -> None:
-        if self._near:
-            rows = np.array([row for _, row in self._near])
-            self._tree.put(rows, self.priority[rows])
-            self._near.clear()
+    def end(self) -> list[float]:
+        """Return the priorities of the candidates that were passed over."""
+        if not self._near:
+            return []
+        _, priorities, rows = map(list, zip(*self._near, strict=True))
+        self._tree.put(index := np.array(rows), self.priority[index])
+        self._near.clear()
+        return priorities
 
     def _refill(self) -> None:
         rows = self._tree.least(self._batch)
-        priorities = self._tree.values[rows].tolist()
-        self._horizon = max(priorities) if len(rows) == self._batch else math.inf
+        entries = zip(self._tree.values[rows].tolist(), rows.tolist(), strict=True)
+        self._drained = len(rows) < self._batch
         self._tree.put(rows, np.inf)
-        self._near.extend(zip(priorities, rows.tolist(), strict=True))
+        self._near.extend((self._rank(priority, row), priority, row) for priority, row in entries)
         heapq.heapify(self._near)
         self._batch = min(2 * self._batch, 1024)
 
@@ -131,7 +137,7 @@ class Queue:
         while heap:
             entry = heapq.heappop(heap)
             if self._is_parked(host, *entry):
-                heapq.heappush(self._near, entry)
+                heapq.heappush(self._near, (self._rank(*entry), *entry))
                 break
         if not heap:
             del self._parked[host]

@@ -10,7 +10,7 @@ from gpoks.allocation.arrays import Floats
 
 HOUR, HOURS = 3600.0, 168
 # Cycles a week, and the prior standard deviation of their sine and cosine terms.
-_WAVES = {7: 0.7, 14: 0.35, 1: 0.35, 2: 0.25}
+_WAVES = {7: 0.6, 14: 0.3, 1: 0.3, 2: 0.2}
 _HOURS = np.arange(HOURS, dtype=float)
 _ANGLES = 2 * np.pi * np.outer(list(_WAVES), _HOURS + 0.5) / HOURS
 BASIS = np.concatenate([np.cos(_ANGLES), np.sin(_ANGLES)])

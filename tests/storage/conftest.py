@@ -19,6 +19,9 @@ class HandClock(Clock):
     def now(self):
         return self.time
 
+    def monotonic(self):
+        return 0.0  # So that the coordinator's lease lasts without heartbeats.
+
 
 class Desk:
     def __init__(self, api, site):

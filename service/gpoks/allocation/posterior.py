@@ -36,7 +36,7 @@ LEAST[TERMS], GREATEST[TERMS] = -4, 4
 
 DRIFT_PER_SECOND = 0.0005 / 86_400
 # Jumps are counted by the poll, which suits any time scale, and by the second, for long gaps.
-JUMPS_PER_POLL, JUMPS_PER_SECOND = 0.0001, 0.005 / 86_400
+JUMPS_PER_POLL, JUMPS_PER_SECOND = 0.0001, 0.007 / 86_400
 ODD_ONE_OUT = 0.2  # the chance that a new resource is unlike the others
 MISSES = 0.015  # even the busiest page sometimes fails to change, and that is no sign that it has stopped
 RHYTHM_MEMORY = 120 * 86_400.0

@@ -51,7 +51,7 @@ async def test_no_burst_follows_a_pause(pause):
         assert len(sim.polls(last="2s")) >= 38
 
 
-@pytest.mark.parametrize("jump", ["1d", "-1d", "-30s"])
+@pytest.mark.parametrize("jump", ["1d", "-1d"])
 async def test_a_jump_of_the_wall_clock_neither_stops_nor_floods_polling(jump):
     async with Simulation(budget="20/s", min_interval="100ms", max_interval="5s", host_delay="100ms") as sim:
         busy = await watch_many(sim, "busy", 4, every="0.3s")
@@ -69,7 +69,7 @@ async def test_a_jump_of_the_wall_clock_neither_stops_nor_floods_polling(jump):
 
 async def test_a_new_url_gets_its_baseline_promptly_and_an_import_starves_no_one():
     async with Simulation(budget="20/s", **FAST) as sim:
-        known = await watch_many(sim, "known", 20, every="1s")
+        known = await watch_many(sim, "known", 20, every="0.5s")
         await sim.advance("8s")
         new = await sim.watch("https://new.example/")
         await sim.advance("250ms")

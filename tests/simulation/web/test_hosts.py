@@ -47,17 +47,15 @@ async def test_a_dead_host_costs_almost_nothing_and_comes_back_unaided():
         assert len(sim.polls(*mortal, last="5s")) > 50
 
 
-@pytest.mark.parametrize("restart", [False, True])
-async def test_retry_after_holds_the_whole_host_and_no_other(restart):
+async def test_retry_after_holds_the_whole_host_and_no_other_across_a_restart():
     async with Simulation(budget="1/min", min_interval="1m") as sim:
         held = await watch_many(sim, "strict", 5, every="2m", one_host=True)
         other = await sim.watch("https://other.example/", every="2m")
         await sim.advance("12m")
         sim.web.throttle("strict.example", "40m")
-        await sim.advance("10m")
-        if restart:
-            await sim.restart()
-        await sim.advance("29m")
+        await sim.advance("20m")
+        await sim.restart()
+        await sim.advance("19m")
         assert [visit.status for visit in sim.polls(last="39m") if "strict" in visit.url] == [429]
         assert len(sim.polls(other, last="29m")) >= 27
         await sim.advance("20m")

@@ -98,7 +98,7 @@ def _population(name: str, description: str, pages: list[PageSpec], budget: floa
 
 
 def _budget_for(size: int) -> float:
-    return min(max(size // 20, 2), 200)
+    return min(max(size // 5, 2), 200)
 
 
 def _skewed(text: str, seed: int) -> Scenario:

@@ -13,8 +13,8 @@ from prometheus_client import Counter
 from gpoks.clock import Clock
 from gpoks.cluster import wire
 from gpoks.cluster.ledger import START_BY, Ledger
-from gpoks.cluster.link import Tasks
 from gpoks.cluster.streams import CLAIMS, OUTCOMES, Streams, is_large
+from gpoks.cluster.tasks import Tasks, race
 from gpoks.errors import Kind, PollError
 from gpoks.polling.dispatch import Deliver, Office
 from gpoks.polling.messages import Job, Outcome, Ticket
@@ -62,13 +62,13 @@ class Desk:
             self._office.inherit(list(tickets))
             self._inherited = True
         try:
-            async with streams.listen(CLAIMS, partial(self._grant, streams)), asyncio.TaskGroup() as group:
-                group.create_task(self._audit(streams))
+            async with streams.listen(CLAIMS, partial(self._grant, streams)):
                 self.is_open = True
-                await streams.pull(OUTCOMES, self._room, partial(self._receive_all, streams))
+                receive = partial(self._receive_all, streams)
+                await race(self._audit(streams), streams.pull(OUTCOMES, self._room, receive))
         finally:
             self.is_open = False
-            await self._tasks.finish(0)
+            await self._tasks.end()
 
     def _room(self) -> int:
         return _BATCH if self._office.leased() else 0

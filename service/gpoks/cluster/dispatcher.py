@@ -8,8 +8,9 @@ from contextlib import suppress
 
 from gpoks.clock import Clock
 from gpoks.cluster.desk import EVENTS, Desk
-from gpoks.cluster.link import OUTAGE, Link
+from gpoks.cluster.link import Link
 from gpoks.cluster.streams import JOBS, OUTCOMES, Streams
+from gpoks.cluster.tasks import OUTAGE, race
 from gpoks.metrics import Metrics
 from gpoks.polling.dispatch import Deliver, Office
 from gpoks.polling.messages import Job, Outcome
@@ -17,6 +18,7 @@ from gpoks.settings import Settings
 
 log = logging.getLogger(__name__)
 
+_NO_WORKER = "no worker is taking jobs; start `gpoks worker`"
 _WATCH_PERIOD = 0.5
 # A worker is not seen between two of its requests for jobs, so it counts for this long.
 _PRESENCE = 2.0
@@ -32,13 +34,17 @@ class NatsDispatcher:
             self._events.labels(event)
         self._workers = metrics.gauge("cluster_workers", "Workers that are asking for jobs.")
         self._desk: Desk | None = None
-        self._serving: asyncio.Task[None] | None = None
+        self._desk_changed = asyncio.Event()
         self._worker_seen_at = self._refused_at = -math.inf
         self._refusal = ""
 
     @property
     def problem(self) -> str | None:
         return self._link.problem or (self._refusal if self._is_refusing else None)
+
+    @property
+    def warning(self) -> str | None:
+        return _NO_WORKER if self._desk and self._desk.is_open and not self._has_workers else None
 
     @property
     def _is_refusing(self) -> bool:
@@ -62,30 +68,35 @@ class NatsDispatcher:
     async def lead(self, office: Office) -> None:
         secret = await asyncio.to_thread(office.term.secret)
         self._desk = Desk(office, secret, self._settings.host_delay, self._deliver, self._events, self._clock)
+        self._desk_changed.set()
 
     def resign(self) -> None:
         self._desk = None
-        if self._serving:
-            self._serving.cancel()
+        self._desk_changed.set()
 
     async def _session(self, streams: Streams) -> None:
-        """Watch the queues, which also proves that they still exist, and keep the desk served."""
-        served, had_workers = None, True
-        async with asyncio.TaskGroup() as group:
-            while True:
-                if (desk := self._desk) and desk is not served:
-                    served, self._serving = desk, group.create_task(desk.serve(streams))
-                await streams.waiting(OUTCOMES)
-                if workers := await streams.waiting(JOBS):
-                    self._worker_seen_at = self._clock.monotonic()
-                if workers or not self._has_workers:
-                    self._workers.set(workers)
-                if desk and desk.is_open and had_workers != self._has_workers:
-                    if had_workers := not had_workers:
-                        log.info("workers are taking jobs")
-                    else:
-                        log.warning("no worker is taking jobs; start `gpoks worker`")
-                await asyncio.sleep(_WATCH_PERIOD)
+        await race(self._watch(streams), self._staff_desk(streams))
+
+    async def _staff_desk(self, streams: Streams) -> None:
+        while True:
+            self._desk_changed.clear()
+            await race(self._desk_changed.wait(), *([self._desk.serve(streams)] if self._desk else []))
+
+    async def _watch(self, streams: Streams) -> None:
+        """Look for workers, which also proves that the queues still exist."""
+        warned = False
+        while True:
+            await streams.waiting(OUTCOMES)
+            if workers := await streams.waiting(JOBS):
+                self._worker_seen_at = self._clock.monotonic()
+            if workers or not self._has_workers:
+                self._workers.set(workers)
+            if self.warning and not warned:
+                log.warning(_NO_WORKER)
+            elif warned and workers:
+                log.info("workers are taking jobs")
+            warned = bool(self.warning) or (warned and not workers)
+            await asyncio.sleep(_WATCH_PERIOD)
 
     async def submit(self, jobs: Sequence[Job]) -> None:
         if not jobs or self._desk is None:

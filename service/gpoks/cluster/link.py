@@ -9,16 +9,15 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
-import nats.errors
 from nats.aio.client import Client
 from nats.js.errors import ServiceUnavailableError
 
 from gpoks.cluster.streams import PATIENCE, Streams
+from gpoks.cluster.tasks import OUTAGE, Tasks, race
 from gpoks.settings import Settings
 
 log = logging.getLogger(__name__)
 
-OUTAGE = (nats.errors.Error, OSError)  # TimeoutError is an OSError
 RETRY = 0.5
 Session = Callable[[Streams], Coroutine[Any, Any, None]]
 
@@ -54,29 +53,6 @@ def _explain(error: BaseException) -> str:
     return f"{text}; check GPOKS_NATS_CERT" if isinstance(error, ssl.SSLError) else text
 
 
-class Tasks(set[asyncio.Task[None]]):
-    """Background work for which an outage is no error, since JetStream delivers its message again."""
-
-    def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
-        task = asyncio.create_task(work)
-        self.add(task)
-        task.add_done_callback(self._done)
-        return task
-
-    def _done(self, task: asyncio.Task[None]) -> None:
-        self.discard(task)
-        if not task.cancelled() and (error := task.exception()) and not isinstance(error, OUTAGE):
-            log.error("a cluster task failed", exc_info=error)
-
-    async def finish(self, timeout: float | None) -> None:
-        """Wait for the tasks, and cancel those that outlast the timeout."""
-        if self:
-            _, late = await asyncio.wait(self, timeout=timeout)
-            for task in late:
-                task.cancel()
-            await asyncio.gather(*late, return_exceptions=True)
-
-
 class Link:
     """Runs `session` on each new connection, until that is lost or the session raises.
 
@@ -101,18 +77,15 @@ class Link:
         if self.streams:
             with suppress(*OUTAGE):
                 await self.streams.client.flush(1)
-        while self._tasks:  # The client swallows some cancellations.
-            for task in self._tasks:
-                task.cancel()
-            await asyncio.wait(self._tasks, timeout=0.2)
+        await self._tasks.end()
 
     async def _keep(self) -> None:
         for server in itertools.cycle(self._servers):
             client = Client()
             try:
                 await self._use(client, server)
-            except* Exception as errors:  # noqa: BLE001 (the edge of this loop)
-                self._report(server, errors)
+            except Exception as error:  # noqa: BLE001 (the edge of this loop)
+                self._report(server, error)
             finally:
                 self.streams = None
                 with suppress(*OUTAGE):
@@ -150,14 +123,10 @@ class Link:
         log.info("connected to NATS", extra={"server": server.url})
         self.streams, self.problem = streams, None
         self._logged.clear()
-        async with asyncio.TaskGroup() as group:
-            group.create_task(self._session(streams))
-            await closed.wait()
-            raise ConnectionError("the connection was closed")
+        await race(closed.wait(), self._session(streams))
+        raise ConnectionError("the connection was closed")
 
     def _report(self, server: _Server, error: BaseException) -> None:
-        while isinstance(error, BaseExceptionGroup):
-            error = error.exceptions[0]
         outage = isinstance(error, OUTAGE)
         cause = _explain(error) if outage else f"{type(error).__name__}; see the log"
         self.problem = f"NATS at {server.url} cannot be used: {cause}"

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Self
@@ -11,8 +12,9 @@ from nats.aio.msg import Msg
 
 from gpoks.cluster import wire
 from gpoks.cluster.ledger import START_BY
-from gpoks.cluster.link import OUTAGE, RETRY, Link, Tasks
+from gpoks.cluster.link import RETRY, Link
 from gpoks.cluster.streams import ACK_WAIT, CLAIMS, JOBS, Streams
+from gpoks.cluster.tasks import OUTAGE, Tasks, race
 from gpoks.polling.messages import Job, Outcome, Ticket
 from gpoks.polling.worker import Worker
 from gpoks.settings import Settings
@@ -29,8 +31,8 @@ _KEEP_TRYING = 300.0  # to hand in an outcome
 class Runner:
     """Use as an async context manager."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, make_worker: Callable[[Settings], Worker] = Worker) -> None:
+        self._settings, self._make_worker = settings, make_worker
         self._link = Link(settings, "gpoks worker", self._session)
         self._workers: dict[float, Worker] = {}  # by the coordinator's host delay, which seldom changes
         self._held: dict[Ticket, Msg] = {}
@@ -47,10 +49,10 @@ class Runner:
     async def __aexit__(self, *_: object) -> None:
         self._stopping = True
         log.info("stopping", extra={"jobs": len(self._held)})
-        if self._tasks:
-            await asyncio.wait(self._tasks, timeout=STOP_GRACE)
+        await self._tasks.wait(STOP_GRACE)
         self._abandon()
-        await self._tasks.finish(2)
+        await self._tasks.wait(2)
+        await self._tasks.end()
         await self._link.aclose()
         for worker in self._workers.values():
             await worker.aclose()
@@ -61,9 +63,7 @@ class Runner:
             fetch.cancel()
 
     async def _session(self, streams: Streams) -> None:
-        async with asyncio.TaskGroup() as group:
-            group.create_task(self._pulse(streams))
-            await streams.pull(JOBS, self._room, partial(self._take, streams))
+        await race(self._pulse(streams), streams.pull(JOBS, self._room, partial(self._take, streams)))
 
     def _room(self) -> int:
         return 0 if self._stopping else min(MOST_JOBS - len(self._held), _BATCH)
@@ -131,7 +131,8 @@ class Runner:
 
     async def _fetch(self, job: Job, host_delay: float) -> Outcome:
         if host_delay not in self._workers:
-            self._workers[host_delay] = Worker(self._settings.model_copy(update={"host_delay": host_delay}))
+            settings = self._settings.model_copy(update={"host_delay": host_delay})
+            self._workers[host_delay] = self._make_worker(settings)
         fetch = asyncio.create_task(self._workers[host_delay].run(job))
         self._fetches.add(fetch)
         fetch.add_done_callback(self._fetches.discard)

@@ -15,6 +15,7 @@ from nats.js.errors import NotFoundError
 from nats.js.object_store import ObjectStore
 
 from gpoks.cluster import wire
+from gpoks.cluster.tasks import OUTAGE
 from gpoks.polling.messages import Ticket
 
 CLAIMS = "gpoks.claims"
@@ -128,7 +129,7 @@ class Streams:
         try:
             yield
         finally:
-            if not self.client.is_closed:
+            with suppress(*OUTAGE):
                 await subscription.unsubscribe()
 
     async def put_tickets(self, tickets: list[Ticket]) -> None:

@@ -25,6 +25,10 @@ class Dispatcher(Protocol):
         """What is broken, if anything is."""
 
     @property
+    def warning(self) -> str | None:
+        """Why nothing is polled although this process is sound, if that is so."""
+
+    @property
     def has_room(self) -> bool:
         """Whether jobs submitted now would begin promptly."""
 
@@ -51,7 +55,7 @@ class Dispatcher(Protocol):
 class LocalDispatcher:
     """Runs each job as a task of its own, so that a slow one delays no other."""
 
-    problem = None
+    problem = warning = None
     has_room = True
 
     def __init__(self, worker: Worker) -> None:

@@ -15,7 +15,7 @@ SHORTEST_HOLD, LONGEST_HOLD = 2.0, 3600.0
 _UNREACHABLE = {Kind.DNS, Kind.CONNECTION, Kind.TLS, Kind.TIMEOUT, Kind.THROTTLED}
 # A busy host's hold is renewed when it runs out, since a long one would cost the host its allotment.
 _BUSY_HOLD = 30.0
-_TRANSIT = 0.25  # the longest that a request is taken to travel
+_TRANSIT = 1.0  # a request has reached its host once it is answered, or after this long
 
 
 @dataclass(slots=True)

@@ -153,7 +153,9 @@ class Loop:
             problem = str(error) if operational else f"the {job} job is failing; see the log"
             if self.problems.get(job) != problem:
                 log.error("job failed", extra={"job": job, "error": problem}, exc_info=not operational)
-            self.problems[job] = problem
+            # The job of an ended term never runs again, and so could not recover.
+            if term is None or term is self.term:
+                self.problems[job] = problem
         else:
             if self.problems.pop(job, None):
                 log.info("job recovered", extra={"job": job})

@@ -81,12 +81,30 @@ def measure(size: int, hosts: str, pairs: int) -> dict[str, float]:
     }
 
 
+def endure(observations: int) -> None:
+    """One resource with a known rate, observed and stored one poll at a time."""
+    allocator, rate = Allocator(1, min_interval=1, seed=0), 0.5
+    allocator.add(0, START)
+    outcomes = np.random.default_rng(0).exponential(size=observations) < rate
+    began = time.process_time()
+    for second, changed in enumerate(outcomes.tolist(), 1):
+        allocator.observe(0, START + second, changed)
+        state = allocator.state(0)
+    each = (time.process_time() - began) / observations
+    print(f"{each * 1e6:.0f} us each, state of {len(state)} bytes, true rate {rate}")
+    print(*allocator.estimate([0], START + observations))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--sizes", type=int, nargs="+", default=[10_000, 100_000, 1_000_000])
     parser.add_argument("--hosts", nargs="+", choices=list(HOSTS), default=list(HOSTS))
     parser.add_argument("--pairs", type=int, default=100_000, help="next-and-observe pairs in each case")
+    parser.add_argument("--endure", type=int, metavar="N", help="instead, observe one resource N times")
     arguments = parser.parse_args()
+    if arguments.endure:
+        endure(arguments.endure)
+        return
     for hosts in arguments.hosts:
         speeds = []
         for size in arguments.sizes:

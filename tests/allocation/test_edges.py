@@ -68,6 +68,17 @@ def test_polling_goes_on_after_the_clock_jumps_or_a_month_passes(jump):
     assert counts[:2].min() > 4 * counts[2:].mean()
 
 
+def test_a_poll_in_flight_while_the_clock_is_set_back_teaches_no_false_interval():
+    world = World(Allocator(1, min_interval=1, seed=0), [0.2])
+    world.run(100, 1)
+    before = world.column("rate")
+    world.allocator.next(world.now + 1, 1)
+    world.now -= 365 * DAY
+    world.allocator.observe(0, world.now, False)
+    assert max(poll.predicted for poll in world.run(5, 1)) < 0.4
+    assert world.column("rate") == pytest.approx(before, rel=0.3)
+
+
 def test_a_key_removed_in_flight_is_gone_and_its_result_is_ignored():
     allocator = Allocator(1, min_interval=1, host_concurrency=1)
     for key in "ab":
@@ -80,11 +91,10 @@ def test_a_key_removed_in_flight_is_gone_and_its_result_is_ignored():
     assert allocator.next(START + 7, 2) == list({"a", "b"} - {first})
 
 
-def test_a_million_observations_leave_a_sound_belief():
-    # 250 rows hold 4,000 each: belief forgets in far fewer, so a longer run meets no other state.
+def test_beliefs_stay_sound_over_a_million_observations():
+    # Spread over 250 rows, to be quick. benchmarks/allocator_scale.py gives them all to one resource.
     rows, rng = np.arange(250), np.random.default_rng(0)
     rates, posterior = np.geomspace(1e-4, 1e2, 250), Posterior(250, Prior(0.0))
-    posterior.table[:, 5] = 1e6
     for step in range(4000):
         posterior.update(rows, np.ones(250), (rng.exponential(size=250) < rates).astype(float), step)
     mean, variance = posterior.moments(rows)

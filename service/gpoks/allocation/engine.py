@@ -77,9 +77,8 @@ class Engine:
         interval = now - table.known_at.item(row)
         if not interval > 0:
             return 0.0
-        mean, variance, rival_mean, rival_variance, rival, _, evidence = table.posterior.table[
-            row, :7
-        ].tolist()
+        beliefs = table.posterior.table[row].tolist()
+        mean, variance, rival_mean, rival_variance, rival, _, evidence = beliefs[: posterior.TERMS.start]
         if not variance:
             if self._stale:
                 self.catch_up(now)
@@ -90,7 +89,8 @@ class Engine:
             interval *= float((profiles * covered).sum()) or 1.0
         exposure = math.log(interval)
         leader = posterior.one_chance(mean + exposure, variance)
-        return float(leader + rival * (posterior.one_chance(rival_mean + exposure, rival_variance) - leader))
+        mixed = leader + rival * (posterior.one_chance(rival_mean + exposure, rival_variance) - leader)
+        return float((1 - posterior.MISSES) * mixed)
 
     def catch_up_if_behind(self, now: float) -> None:
         if len(self._moved) >= _BATCH:
@@ -140,9 +140,11 @@ class Engine:
 
     def _rewind(self, now: float) -> None:
         """Move every stored time back with the clock, so that nothing waits for it to catch up."""
-        self.catch_up(self.latest)
-        seconds, self.latest = now - self.latest, now
-        for times in self.table.known_at, self.table.not_before, self.hosts.slot, self.hosts.hold:
+        table, seconds, self.latest = self.table, now - self.latest, now
+        # Polls that were reported since the jump are on the new clock already.
+        recent = _array([row for row in self._polled if table.known_at.item(row) <= now])
+        for times in table.known_at, table.not_before, self.hosts.slot, self.hosts.hold:
             times += seconds
+        table.known_at[recent] -= seconds
         self.schedule.shift(seconds)
         self.stir_all()

@@ -76,7 +76,7 @@ class Mixture(NamedTuple):
 
     def chance(self, intervals: Floats) -> Floats:
         chances: Floats = (self.weight * chance(self.mean + np.log(intervals), self.variance)).sum(axis=0)
-        return chances
+        return (1 - MISSES) * chances
 
 
 def chance(log_hazard: Floats, variance: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """How many polls a second one coordinator can hand out and store, through NATS and PostgreSQL.
 
-    python benchmarks/coordinator_ceiling.py [--resources 10000] [--seconds 10]
+    python benchmarks/coordinator_ceiling.py [--resources 10000] [--seconds 8]
 
 `gpoks serve`, nats-server and PostgreSQL are real, and so is the worker's side of the protocol. Only
 the fetch is replaced, by a ready answer, since a real cluster pays for it on other machines. Each
@@ -108,7 +108,7 @@ def run_cases(server, nats, postgres, answers, options):
 async def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--resources", type=int, default=10_000)
-    parser.add_argument("--seconds", type=float, default=10, help="length of each measurement")
+    parser.add_argument("--seconds", type=float, default=8, help="length of each measurement")
     options, answers = parser.parse_args(), ReadyAnswers()
     settings = {"budget": "10000/s", "min_interval": 1, "host_delay": 1, "log_level": "warning"}
     with (

@@ -30,7 +30,7 @@ def nats():
 
 @pytest.fixture
 def api(nats, sqlite_url):
-    with running(sqlite_url, nats_url=nats.url, budget="20/s", min_interval=0.1) as api:
+    with running(sqlite_url, nats_url=nats.url, budget="20/s", min_interval=0.1, host_connections=200) as api:
         wait_until(api.ready)
         yield api
 
@@ -116,7 +116,7 @@ def test_jobs_expire_while_the_worker_is_frozen_and_none_bursts_out_afterwards(n
     assert "no worker" in wait_until(lambda: api.service.dispatcher.warning)
     assert api.ready()
     assert (api.metric("gpoks_cluster_workers"), api.metric("gpoks_polls_in_flight")) == (0, 0)
-    with WorkerProcess(nats.url, host_connections=100) as worker:
+    with WorkerProcess(nats.url) as worker:
         site.wait_for(count=30)
         worker.process.send_signal(signal.SIGSTOP)
         wait_until(lambda: events(api, "expired") and not api.metric("gpoks_cluster_workers"))

@@ -25,6 +25,7 @@ from gpoks.storage.records import Resource, Verdict
 log = logging.getLogger(__name__)
 
 _EDITS_PER_TICK = 2000
+_CLOCK_SLACK = 5.0
 
 
 class Coordinator:
@@ -39,6 +40,9 @@ class Coordinator:
         with term.write() as connection:
             drop_outdated_aim(connection, settings)
             schedule.forget_edits(connection)
+            if (back := term.previous_heartbeat - clock.now()) > _CLOCK_SLACK:
+                schedule.set_waits_back(connection, back)
+        self._clock_offset = clock.now() - clock.monotonic()
         # Workers of a cluster may go on sending for as long as the last coordinator's lease lasted.
         last_request = min(term.previous_heartbeat + (LEASE if settings.nats_url else 0), clock.now())
         self.plan = Plan(term.database, settings, clock.now(), last_request, seed)
@@ -64,6 +68,7 @@ class Coordinator:
             self.flights.inherit(self._inherited, self._clock.now())
             self._inherited = ()
         self._store_all(outcomes)
+        self._follow_clock()
         self._store_all(self._refused)
         if nudged or self._clock.monotonic() - self._inbox_read_at >= 0.9 * LONGEST_TICK:
             self._read_inbox()
@@ -73,6 +78,17 @@ class Coordinator:
         jobs, self._refused = self.flights.launch(allowed, self._clock.now())
         self._bucket.spend(len(jobs))
         return jobs
+
+    def _follow_clock(self) -> None:
+        """Waits are kept as wall-clock times, so a clock that is set back would lengthen them."""
+        offset = self._clock.now() - self._clock.monotonic()
+        if (back := self._clock_offset - offset) > _CLOCK_SLACK:
+            with self.term.write() as connection:
+                schedule.set_waits_back(connection, back)
+            self.term.renew(self._clock.now())  # or the next coordinator would set them back again
+            with self.lock:
+                self.plan.hosts.set_back(back)
+        self._clock_offset = offset
 
     def _read_inbox(self) -> None:
         with self.term.database.read() as connection:

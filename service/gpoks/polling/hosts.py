@@ -53,6 +53,14 @@ class Hosts:
             self._gap_ends[name] = last_request + crawl_delay
         self._first_gap_ends = last_request + self._host_delay
 
+    def set_back(self, seconds: float) -> None:
+        for host in self._hosts.values():
+            host.throttled_until -= seconds
+            host.down_until -= seconds
+            host.failing_since -= seconds
+        self._gap_ends = {name: end - seconds for name, end in self._gap_ends.items()}
+        self._first_gap_ends -= seconds
+
     def gap(self, name: str) -> float:
         host = self._hosts.get(name)
         return max(self._host_delay, host.crawl_delay if host else 0.0)

@@ -90,6 +90,12 @@ def put_host_limits(connection: Connection, limits: Mapping[str, tuple[float, fl
         connection.execute(statement.on_conflict_do_update(index_elements=["host"], set_=values))
 
 
+def set_waits_back(connection: Connection, seconds: float) -> None:
+    earlier = {"retry_at": _c.retry_at - seconds, "failing_since": _c.failing_since - seconds}
+    connection.execute(update(resources).where(_c.failures > 0).values(earlier))
+    connection.execute(update(hosts).values(throttled_until=hosts.c.throttled_until - seconds))
+
+
 def expire_host_limits(connection: Connection, now: float) -> None:
     connection.execute(delete(hosts).where(hosts.c.crawl_delay == 0, hosts.c.throttled_until < now))
 

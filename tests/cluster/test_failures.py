@@ -11,7 +11,6 @@ import signal
 import threading
 import time
 from contextlib import ExitStack
-from statistics import median
 
 import psycopg
 import pytest
@@ -86,7 +85,8 @@ class Cluster:
             assert versions == sorted(set(versions))
             recent = [version for version in versions if version > since[key] + 1]
             assert not lossless or recent == list(range(since[key] + 2, versions[-1] + 1))
-        assert median(gap for site in self.sites for gap in _check_gaps(site, GAP)) >= 0.98 * GAP
+        for site in self.sites:
+            _check_gaps(site, GAP)
         times = sorted(request.time for site in self.sites for request in site.requests())
         for window in 1, 10, 30:
             most = max(bisect.bisect(times, time + window) - index for index, time in enumerate(times))
@@ -124,14 +124,7 @@ def _coordinates(replica):
 
 
 def _check_gaps(site, gap):
-    """The gap after robots.txt is the worker's own, and allows little for a late arrival."""
-    after_robots = []
-    for earlier, later in itertools.pairwise(site.log):
-        if earlier.path == "/robots.txt":
-            after_robots.append(later.time - earlier.time)
-        else:
-            assert later.time - earlier.time >= 0.98 * gap
-    return after_robots
+    assert min(later.time - earlier.time for earlier, later in itertools.pairwise(site.log)) >= 0.98 * gap
 
 
 @pytest.fixture(scope="module")

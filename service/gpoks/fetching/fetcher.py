@@ -109,6 +109,8 @@ class Fetcher:
             finally:
                 fetch.spent += loop.time() - started
             fetch.status = answer.status
+            if target.path == "/robots.txt":  # a first connection is the one most likely to be read late
+                turn.count_from_answer()
             if answer.status in (429, 503):
                 seconds = failures.retry_after(answer.headers, self._clock.now())
                 if answer.status == 429 or seconds is not None:

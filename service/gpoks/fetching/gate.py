@@ -109,6 +109,10 @@ class Turn:
         await self._wait(connected=True)
         self._host.sent = self._sent = self._gate.now()
 
+    def count_from_answer(self) -> None:
+        """Make the next gap certain, at the cost of this request's time. For rare requests."""
+        self._host.sent = max(self._host.sent, self._gate.now())
+
     def pause(self, seconds: float | None) -> None:
         self._gate.pauses += 1
         self._host.last_pause, self._host.paused_at = self._gate.pauses, self._gate.now()

@@ -22,6 +22,13 @@ groups:
         annotations:
           summary: No replica holds the coordinator's lock, so nothing is polled.
 
+      - alert: GpoksHasNoWorker
+        expr: max by (job) (gpoks_cluster_workers) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: No worker is taking jobs from NATS, so nothing is polled.
+
       - alert: GpoksPollsFail
         expr: sum by (job) (rate(gpoks_polls_total{outcome="error"}[15m])) / sum by (job) (rate(gpoks_polls_total[15m])) > 0.5
         for: 15m

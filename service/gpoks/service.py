@@ -42,8 +42,8 @@ class _Counts(NamedTuple):
 class Service:
     """Use as an async context manager.
 
-    `transport`, `clock` and `seed` are the seams for simulations. With `timers=False` nothing runs
-    by itself, and the owner calls `loop.heartbeat()` and `loop.tick()`.
+    `transport` (or a whole `worker`), `clock` and `seed` are the seams for simulations. With
+    `timers=False` nothing runs by itself, and the owner calls `loop.heartbeat()` and `loop.tick()`.
     """
 
     def __init__(
@@ -54,11 +54,12 @@ class Service:
         clock: Clock | None = None,
         seed: int | None = None,
         timers: bool = True,
+        worker: Worker | None = None,
     ) -> None:
         self.settings, self.clock = settings, clock or Clock()
         self.guard = Guard(settings.allow_private)
         self.metrics = Metrics(self.clock)
-        self.worker = Worker(settings, transport, self.clock)
+        self.worker = worker or Worker(settings, transport, self.clock)
         self.dispatcher = self._choose_dispatcher()
         self.database = open_database(settings.database_url)
         self.loop = Loop(self.database, settings, self.dispatcher, self.metrics, self.clock, seed)
@@ -131,6 +132,18 @@ class Service:
         took = self.clock.monotonic() - began
         return began + (_REUSE * took if took > 0.03 else 0)
 
+    def warnings(self) -> list[str]:
+        """What an operator should know. Blocks."""
+        found = self.loop.problem, self.dispatcher.warning, stretch_warning(self.stretch())
+        return [text for text in found if text]
+
+    def stretch(self) -> float:
+        """The factor on greatest intervals, which only the coordinator knows. Blocks."""
+        if self.loop.coordinator is None:
+            return 1.0
+        with self.plan() as plan:
+            return plan.allocator.stretch
+
     def problem(self) -> str | None:
         """Why the service is not ready, if it is not. Blocks."""
         if problem := self.loop.problem:
@@ -148,8 +161,7 @@ class Service:
                 await asyncio.to_thread(self._upkeep, term)
 
     def _upkeep(self, term: Term) -> None:
-        with self.plan() as plan:
-            stretch = plan.allocator.stretch
+        stretch = self.stretch()
         if self._stretched != (stretch > 1):
             self._stretched = stretch > 1
             if self._stretched:

@@ -7,6 +7,7 @@ import httpx
 import pytest
 import yaml
 
+from tests.support.nats import Nats, working
 from tests.support.programs import program
 from tests.support.server import Api, Server
 from tests.support.waiting import free_port, wait_until
@@ -19,6 +20,7 @@ HEALTHY = {
     "up{}": "1+0x90",
     "gpoks_ready{}": "1+0x90",
     "gpoks_coordinator{}": "1+0x90",
+    "gpoks_cluster_workers{}": "3+0x90",
     'gpoks_polls_total{outcome="error",}': "0+1x90",
     'gpoks_polls_total{outcome="unchanged",}': "0+59x90",
     'gpoks_resources{state="broken",}': "0+0x90",
@@ -33,6 +35,7 @@ FAULTS = {
     "GpoksDown": {"up{}": "0+0x90"},
     "GpoksNotReady": {"gpoks_ready{}": "0+0x90"},
     "GpoksHasNoCoordinator": {"gpoks_coordinator{}": "0+0x90"},
+    "GpoksHasNoWorker": {"gpoks_cluster_workers{}": "0+0x90"},
     "GpoksPollsFail": {'gpoks_polls_total{outcome="error",}': "0+70x90"},
     "GpoksResourcesBroken": {'gpoks_resources{state="broken",}': "1+0x90"},
     "GpoksBudgetTooSmall": {"gpoks_max_interval_stretch{}": "1.5+0x90"},
@@ -76,7 +79,12 @@ def test_prometheus_scrapes_every_metric_that_the_rules_and_the_dashboard_use(sq
     prometheus, port = program("prometheus"), free_port()
     panels = json.loads((DEPLOY / "grafana/dashboards/gpoks.json").read_text())["panels"]
     queries = [item["expr"] for item in RULES + [target for panel in panels for target in panel["targets"]]]
-    with Server(sqlite_url, api_token="sesame") as server, Api(f"http://127.0.0.1:{port}") as client:
+    with (
+        Nats() as nats,
+        working(nats.url),
+        Server(sqlite_url, api_token="sesame", nats_url=nats.url) as server,
+        Api(f"http://127.0.0.1:{port}") as client,
+    ):
         server.api.poll(server.api.add(site.set("/a", "text"), paused=True))
         config = yaml.safe_load((DEPLOY / "prometheus/prometheus.yml").read_text())
         (job,) = config["scrape_configs"]
@@ -99,9 +107,8 @@ def test_prometheus_scrapes_every_metric_that_the_rules_and_the_dashboard_use(sq
                 wait_until(lambda: answers(client, "/-/ready"))
                 wait_until(lambda: query('gpoks_polls_total{outcome="baseline"} == 1'))
                 assert all(isinstance(query(expression), list) for expression in queries)
-                assert [
-                    name for name in set(re.findall(r"gpoks_\w+", " ".join(queries))) if not query(name)
-                ] == []
+                names = set(re.findall(r"gpoks_\w+", " ".join(queries)))
+                assert [name for name in names if not query(name)] == []
             finally:
                 process.kill()
         exposition = server.api.ok("GET", "/metrics")

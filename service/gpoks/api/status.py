@@ -12,7 +12,6 @@ from gpoks import __version__
 from gpoks.api.budget import AimView, aim_view
 from gpoks.api.common import Running, Time
 from gpoks.polling.plan import current_aim
-from gpoks.service import Service, stretch_warning
 from gpoks.storage import history, outbox
 from gpoks.storage.database import StorageError
 
@@ -49,13 +48,6 @@ def readyz(service: Running) -> Health:
     return Health()
 
 
-def _stretch(service: Service) -> float:
-    if service.loop.coordinator is None:
-        return 1.0
-    with service.plan() as plan:
-        return plan.allocator.stretch
-
-
 @router.get("/v1/status", response_model=Status)
 def get_status(service: Running) -> Any:
     now, coordinator = service.clock.now(), service.loop.coordinator
@@ -71,7 +63,7 @@ def get_status(service: Running) -> Any:
         "polls_per_second": service.metrics.polls_per_second() if coordinator else None,
         "resources": service.count_resources(),
         "changes_last_day": changes,
-        "warnings": [text for text in (service.loop.problem, stretch_warning(_stretch(service))) if text],
+        "warnings": service.warnings(),
     }
 
 
@@ -85,7 +77,7 @@ def get_metrics(service: Running) -> Response:
     metrics.in_flight.set(len(coordinator.flights) if coordinator else 0)
     metrics.ready.set(service.problem() is None)
     with suppress(StorageError):  # Metrics matter most while the database is down.
-        metrics.stretch.set(_stretch(service))
+        metrics.stretch.set(service.stretch())
         for state, count in service.count_resources().items():
             metrics.resources.labels(state).set(count)
         with service.database.read() as connection:

@@ -8,6 +8,7 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource
 
 from gpoks.clock import Clock
 from gpoks.polling.parsers import Parsers
+from gpoks.polling.worker import Worker
 from gpoks.service import Service
 from gpoks.settings import Settings
 from gpoks.simulation.web.pages import Duration
@@ -59,8 +60,7 @@ class _ParsersInProcess(Parsers):
 def virtual_service(
     settings: Settings, web: httpx.AsyncBaseTransport, clock: VirtualClock, seed: int
 ) -> Service:
-    service = Service(settings, transport=web, clock=clock, seed=seed, timers=False)
-    service.worker.parsers = _ParsersInProcess(settings.parse_timeout)
-    # The gate sleeps in real time. Without its delay, the allocator alone keeps each host's gap.
-    service.worker._fetcher._gate.delay = 0.0
-    return service
+    # A worker waits out gaps in real time. Without its delay, the allocator alone keeps them.
+    worker = Worker(settings.model_copy(update={"host_delay": 0.0}), web, clock)
+    worker.parsers = _ParsersInProcess(settings.parse_timeout)
+    return Service(settings, worker=worker, clock=clock, seed=seed, timers=False)

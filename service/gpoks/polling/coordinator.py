@@ -4,11 +4,13 @@ import logging
 import random
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from sqlalchemy import Connection
 
 from gpoks.clock import Clock
+from gpoks.errors import Kind, PollError
 from gpoks.metrics import Metrics
 from gpoks.notifications.events import events_of
 from gpoks.polling.budget import LONGEST_TICK, Bucket
@@ -25,6 +27,7 @@ from gpoks.storage.records import Resource, Verdict
 log = logging.getLogger(__name__)
 
 _EDITS_PER_TICK = 2000
+_UNSTORABLE = PollError(Kind.INTERNAL, "the result could not be stored; the log has the details")
 _CLOCK_SLACK = 5.0
 
 
@@ -125,6 +128,10 @@ class Coordinator:
                 log.exception("polls could not be stored", extra={"count": len(batch)})
                 if size > 1:
                     size = 1  # Find the one at fault, and postpone it alone.
+                    continue
+                if batch[0].error is not _UNSTORABLE:
+                    self._observed.pop((batch[0].resource_id, batch[0].turn), None)
+                    outcomes[0] = replace(batch[0], error=_UNSTORABLE, body=None, text=None)
                     continue
                 with self.lock:
                     self.flights.land(batch[0])

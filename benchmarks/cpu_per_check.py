@@ -1,0 +1,182 @@
+"""CPU per check of `gpoks serve`, beside urlwatch and a bare GET, on 1,000 pages of 30 KB from nginx.
+
+    python benchmarks/cpu_per_check.py [--urlwatch PYTHON] [--filter re|bs4|pyhtml2text] [--case NAME ...]
+
+For gpoks it is the CPU time of all its processes while it polls steadily, with its default log level
+and SQLite. For urlwatch it is a run over all pages with its report, after a first run that fills its
+cache; start-up and reading the job list are left out. urlwatch is installed in a scratch environment
+unless --urlwatch names a Python that has it. nginx's log and each tool's own results are checked.
+"""
+
+import argparse
+import asyncio
+import json
+import ssl
+import subprocess
+import sys
+import tempfile
+import time
+import venv
+from pathlib import Path
+from typing import NamedTuple
+
+import aiohttp
+import psutil
+import uvloop
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
+from benchmarks.harness import Report, cpu_seconds, polls, polls_since, print_table
+from benchmarks.nginx import LATENCY, PAGES, Nginx
+from tests.support.server import Server
+from tests.support.waiting import wait_until
+
+
+class Case(NamedTuple):
+    title: str
+    way: str
+    target: int | None  # how many times less CPU than urlwatch
+    outcome: str = "unchanged"
+    tls: bool = False
+
+
+CASES = {
+    "304": Case("304", "validated", 5),
+    "identical": Case("Identical bytes", "identical", 5),
+    "markup": Case("Changed markup", "markup", 3),
+    "text": Case("Changed text", "text", 3, "changed"),
+    "tls": Case("Identical, TLS, 100 ms", "slow/identical", 5, tls=True),
+    "handshake": Case("The same, never kept alive", "closing/identical", None, tls=True),
+}
+FILTERS = {"re": [], "bs4": ["beautifulsoup4"], "pyhtml2text": ["html2text"]}
+TIMED_URLWATCH = """
+import collections, json, sys, time
+from urlwatch import cli
+
+def timed(command, run=cli.UrlwatchCommand.run):
+    began = time.process_time()
+    run(command)
+    seconds = time.process_time() - began
+    verbs = collections.Counter(job.verb for job in command.urlwatcher.report.job_states)
+    print(json.dumps([seconds, verbs]), file=sys.stderr)
+
+cli.UrlwatchCommand.run = timed
+cli.main()
+"""
+
+
+def run_gpoks(nginx, urls, options):
+    """CPU seconds, and the number of checks by outcome."""
+    settings = {"budget": f"{options.rate}/s", "min_interval": 1, "ca_bundle": nginx.ca_bundle}
+    with tempfile.TemporaryDirectory() as folder, Server(f"sqlite:///{folder}/db", **settings) as server:
+        api, process = server.api, psutil.Process(server.process.pid)
+        api.ok("POST", "/v1/import", content="\n".join(urls))
+        wait_until(lambda: polls(api)["baseline"] == PAGES, 120, 0.5)
+        time.sleep(2)
+        nginx.take_log()
+        before, seconds = polls(api), cpu_seconds(process)
+        time.sleep(options.seconds)
+        return cpu_seconds(process) - seconds, polls_since(api, before)
+
+
+def run_urlwatch(nginx, urls, options):
+    with tempfile.TemporaryDirectory() as folder:
+        jobs = (json.dumps({"url": url, "filter": [{"html2text": options.filter}]}) for url in urls)
+        Path(folder, "urls").write_text("\n---\n".join(jobs))
+        files = [f"--{name}={folder}/{name}" for name in ("urls", "config", "cache", "hooks")]
+        # Each request of urlwatch scans the environment and reads the bundle, so both are kept small.
+        environment = {"HOME": folder, "REQUESTS_CA_BUNDLE": str(nginx.ca_bundle)}
+        for _ in range(2):
+            nginx.take_log()
+            command = [options.urlwatch, "-c", TIMED_URLWATCH, *files]
+            done = subprocess.run(command, env=environment, capture_output=True, text=True)
+            if done.returncode:
+                sys.exit(done.stderr)
+        return json.loads(done.stderr.splitlines()[-1])
+
+
+def run_bare(nginx, urls, options):
+    """Reads each body and does nothing with it. Its results are checked by nginx's log alone."""
+    etags = {}
+
+    async def get(session, url):
+        async with session.get(url, headers=etags.get(url)) as response:
+            await response.read()
+            if etag := response.headers.get("ETag"):
+                etags[url] = {"If-None-Match": etag}
+
+    async def get_all(session):
+        async def get_each(share):
+            for url in share:
+                await get(session, url)
+
+        await asyncio.gather(*(get_each(urls[start::50]) for start in range(50)))
+
+    async def main():
+        connector = aiohttp.TCPConnector(ssl=ssl.create_default_context(cafile=nginx.ca_bundle))
+        async with aiohttp.ClientSession(connector=connector) as session:
+            await get_all(session)
+            nginx.take_log()
+            began = time.process_time()
+            await get_all(session)
+            return time.process_time() - began, None
+
+    return uvloop.run(main())
+
+
+def flaws(case, requests, outcomes):
+    """Yields the ways in which a run was not the case that it stands for."""
+    checks = sum(outcomes.values()) if outcomes else PAGES
+    if outcomes and outcomes.get(case.outcome) != checks:
+        yield f"its outcomes were {outcomes}"
+    if not 0 < 0.9 * checks <= len(requests) <= 1.1 * checks:
+        yield f"it made {len(requests)} requests for {checks} checks"
+    whole = sum(request.status == 200 and request.size >= 30_000 for request in requests)
+    empty = sum(request.status == 304 for request in requests)
+    # gpoks asks for the whole page after nine 304s in a row, and that cost is counted.
+    if whole + empty != len(requests) or (empty < 0.85 * checks if case.way == "validated" else empty):
+        yield f"it got {whole} pages and {empty} 304s in {len(requests)} requests"
+    if case.tls and not all(request.tls and request.seconds >= 0.98 * LATENCY for request in requests):
+        yield "some requests had no TLS or no latency"
+    if case.way.startswith("closing") and any(request.reused for request in requests):
+        yield "some connections were used again"
+
+
+def install_urlwatch(folder, extras):
+    venv.create(folder, with_pip=True)
+    python = f"{folder}/bin/python"
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "urlwatch==2.29", *extras], check=True)
+    return python
+
+
+def measure(nginx, case, options, report):
+    costs = []
+    for tool, run in {"bare GET": run_bare, "urlwatch": run_urlwatch, "gpoks": run_gpoks}.items():
+        seconds, outcomes = run(nginx, nginx.urls(case.way, case.tls), options)
+        for flaw in flaws(case, nginx.take_log(), outcomes):
+            report.verify(False, f"{case.title}, {tool}: {flaw}")
+        costs.append(1000 * seconds / (sum(outcomes.values()) if outcomes else PAGES))
+    ratio = costs[1] / costs[2]
+    report.target(ratio >= (case.target or 0), f"{case.title}: {ratio:.1f} times less, not {case.target}")
+    print(f"{case.title}: done", file=sys.stderr)
+    return [case.title, *(f"{cost:.2f}" for cost in costs), f"{ratio:.1f}", str(case.target or "none")]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--urlwatch", metavar="PYTHON", help="a Python that has urlwatch 2.29")
+    parser.add_argument("--filter", choices=FILTERS, default="re", help="method of urlwatch's html2text")
+    parser.add_argument("--case", choices=CASES, nargs="+", default=list(CASES))
+    parser.add_argument("--rate", type=int, default=500, help="the budget of gpoks, in polls a second")
+    parser.add_argument("--seconds", type=float, default=10, help="how long gpoks is measured in each case")
+    options, report = parser.parse_args(), Report()
+    with tempfile.TemporaryDirectory() as folder, Nginx() as nginx:
+        options.urlwatch = options.urlwatch or install_urlwatch(folder, FILTERS[options.filter])
+        rows = [measure(nginx, CASES[name], options, report) for name in options.case]
+    print(f"CPU ms per check. urlwatch has html2text: {options.filter}; gpoks polls at {options.rate}/s.")
+    print_table(["Case", "Bare GET", "urlwatch", "gpoks", "urlwatch / gpoks", "Target"], rows)
+    return report.finish()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpoks.commands.options import configure, setting_flags
+from gpoks.commands.process import tune
 from gpoks.settings import Settings
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ def serve(host: str, port: int, simulate: str | None, seed: int | None, **flags:
     from gpoks.service import Service
     from gpoks.storage.database import StorageError
 
+    tune()
     try:
         if simulate is not None:
             _simulate(simulate, seed or 0, host, port, flags)
@@ -118,9 +120,6 @@ def run(app: "FastAPI", host: str, port: int) -> None:
             if self.started:
                 log.info("listening", extra={"url": _url(host, self.servers[0].sockets[0].getsockname()[1])})
 
-    # The event loop and the coordinator's thread trade the interpreter lock at every query; with the
-    # default of 5 ms, an API request would wait that long at each trade.
-    sys.setswitchinterval(0.001)
     config = uvicorn.Config(
         app,
         host,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpoks.commands.options import configure, setting_flags
+from gpoks.commands.process import tune
 
 if TYPE_CHECKING:
     from gpoks.cluster.runner import Runner
@@ -28,6 +29,7 @@ def worker(**flags: Any) -> None:
         raise click.ClickException(
             "a worker gets its jobs through NATS; set GPOKS_NATS_URL, such as nats://127.0.0.1:4222"
         )
+    tune()
     uvloop.run(_work(Runner(settings)))
 
 

@@ -1,0 +1,29 @@
+"""Settings of the whole process, for the commands that run for long."""
+
+import gc
+import resource
+import sys
+from contextlib import suppress
+
+_MOST_FILES = 65_536
+
+
+def tune() -> None:
+    """Call it once the modules are imported, and before anything is built."""
+    allow_more_files()
+    # A tick's polls hold more objects than the default threshold of 700, so the collector would run
+    # all the time, and walk every imported module too. That was a sixth of the cost of a poll.
+    gc.freeze()
+    gc.set_threshold(10_000)
+    # The event loop and the coordinator's thread trade the interpreter lock at every query; with the
+    # default of 5 ms, an API request would wait that long at each trade.
+    sys.setswitchinterval(0.001)
+
+
+def allow_more_files() -> None:
+    """The usual soft limit of 1,024 is less than the number of polls that may be in flight."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = _MOST_FILES if hard == resource.RLIM_INFINITY else min(hard, _MOST_FILES)
+    if soft != resource.RLIM_INFINITY and soft < wanted:
+        with suppress(ValueError, OSError):  # macOS has a lower limit than the one it reports
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))

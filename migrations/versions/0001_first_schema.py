@@ -86,6 +86,10 @@ def upgrade() -> None:
     op.create_index("resources_identity", "resources", ["identity"], unique=True)
     op.create_index("resources_sort_name", "resources", ["sort_name", "id"], unique=False)
     op.create_index("resources_state", "resources", ["paused", "health", "id"], unique=False)
+    noisy = sa.text("recent IN (511, 767, 895, 959, 991, 1007, 1015, 1019, 1021, 1022, 1023)")
+    op.create_index("resources_noisy", "resources", ["id"], sqlite_where=noisy, postgresql_where=noisy)
+    if op.get_bind().dialect.name == "sqlite":
+        op.create_index("resources_search", "resources", ["id", "search"])
     op.create_table(
         "subscriptions",
         sa.Column("id", Id, nullable=False),

@@ -19,7 +19,8 @@ from tests.support.server import environment, running
 def test_the_migrations_build_the_schema_that_the_code_uses(database_url):
     with closing(open_database(database_url)) as database, database.read() as connection:
         context = MigrationContext.configure(connection, opts={"compare_server_default": True})
-        assert compare_metadata(context, tables.metadata) == []
+        missing = [] if database.path else ["resources_search"]  # Alembic overlooks `ddl_if`.
+        assert [difference[1].name for difference in compare_metadata(context, tables.metadata)] == missing
         for name, table in tables.metadata.tables.items():  # Alembic compares none of these.
             key = inspect(connection).get_pk_constraint(name)["constrained_columns"]
             assert key == [column.name for column in table.primary_key]

@@ -4,6 +4,7 @@ from sqlalchemy import Connection, bindparam, func, select
 from zstandard import ZstdError
 
 from gpoks.compression import unpack
+from gpoks.storage.paging import Filter, Order, read_page
 from gpoks.storage.records import Body, Change, Poll, Snapshot
 from gpoks.storage.tables import bodies, changes, polls, resources, snapshots, tags
 
@@ -25,16 +26,18 @@ def list_changes(
     tag: str | None = None,
     alerts_only: bool = False,
 ) -> list[Change]:
-    query = _CHANGES.order_by(changes.c.id.desc() if descending else changes.c.id).limit(limit)
-    if after is not None:
-        query = query.where(changes.c.id < after if descending else changes.c.id > after)
-    if resource_id is not None:
-        query = query.where(changes.c.resource_id == resource_id)
-    if tag:
-        query = query.where(changes.c.resource_id.in_(select(tags.c.resource_id).where(tags.c.tag == tag)))
+    query, filters = _CHANGES, []
     if alerts_only:
-        query = query.where(changes.c.alert)
-    return [Change(*row) for row in connection.execute(query).all()]
+        filters.append(Filter(changes.c.alert, select(changes.c.id).where(changes.c.alert), scans=True))
+    if tag:
+        tagged = select(tags.c.resource_id).where(tags.c.tag == tag)
+        ids = select(changes.c.id).where(changes.c.resource_id.in_(tagged))
+        filters.append(Filter(tagged.where(tags.c.resource_id == changes.c.resource_id).exists(), ids))
+    if resource_id is not None:  # Its changes are few, and their index is always the best.
+        query = query.where(changes.c.resource_id == resource_id, *(each.test for each in filters))
+        filters = []
+    order = Order([changes.c.id], descending, None if after is None else [after])
+    return [Change(*row) for row in read_page(connection, query, order, limit, filters)]
 
 
 def get_change(connection: Connection, key: int) -> Change | None:

@@ -12,6 +12,7 @@ PollOutcome = Literal["baseline", "changed", "unchanged", "error"]
 
 RECENT_POLLS = 10
 NOISY_CHANGES = 9
+NOISY_PATTERNS = [bits for bits in range(2**RECENT_POLLS) if bits.bit_count() >= NOISY_CHANGES]
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 

@@ -1,17 +1,18 @@
 """Creating, editing, finding and deleting resources."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields
 from typing import Any, Literal
 
-from sqlalchemy import Connection, bindparam, delete, exists, func, insert, literal, select, tuple_, update
+from sqlalchemy import Connection, and_, bindparam, case, delete, exists, func, insert, select, update
 
 from gpoks.allocation import seed_state
 from gpoks.fetching.urls import host_of
 from gpoks.resources import FILTER_FIELDS, NewResource, ResourceSpec
 from gpoks.storage.database import take_turn
-from gpoks.storage.records import NOISY_CHANGES, RECENT_POLLS, Resource, State
-from gpoks.storage.tables import edits, hosts, resources, tags
+from gpoks.storage.paging import Filter, Order, read_page
+from gpoks.storage.records import NOISY_PATTERNS, Resource, State
+from gpoks.storage.tables import IS_NOISY, edits, hosts, resources, tags
 
 Sort = Literal["id", "name", "changed_at", "changes"]
 
@@ -24,7 +25,6 @@ _SORT_KEYS = {
     "changed_at": resources.c.changed_at,
     "changes": resources.c.changes,
 }
-_NOISY_PATTERNS = [bits for bits in range(2**RECENT_POLLS) if bits.bit_count() >= NOISY_CHANGES]
 
 
 def _columns(spec: ResourceSpec) -> dict[str, Any]:
@@ -130,23 +130,24 @@ def page(
     """Resources with their sort values, starting after the given sort value and id."""
     keys = [resources.c.id] if sort == "id" else [_SORT_KEYS[sort], resources.c.id]
     query = _SELECT.add_columns(keys[0].label("sort_value"))
-    if after is not None:
-        start = tuple_(
-            *(literal(value, key.type) for value, key in zip(after[-len(keys) :], keys, strict=True))
-        )
-        query = query.where(tuple_(*keys) < start if descending else tuple_(*keys) > start)
-    for word in (search or "").casefold().split():
-        query = query.where(resources.c.search.contains(word, autoescape=True))
+    order = Order(keys, descending, after and after[-len(keys) :])
+    rows = read_page(connection, query, order, limit, list(_filters(search, tag, state, noisy)))
+    return [(Resource(*row[:-1]), row[-1]) for row in rows]
+
+
+def _filters(search: str | None, tag: str | None, state: State | None, noisy: bool) -> Iterator[Filter]:
+    column, ids = resources.c, select(resources.c.id)
+    if words := (search or "").casefold().split():
+        found = and_(*(column.search.contains(word, autoescape=True) for word in words))
+        yield Filter(found, ids.where(found), scans=True)
     if tag:
-        query = query.where(resources.c.id.in_(select(tags.c.resource_id).where(tags.c.tag == tag)))
+        tagged = select(tags.c.resource_id).where(tags.c.tag == tag)
+        yield Filter(tagged.where(tags.c.resource_id == column.id).exists(), tagged)
     if state:
-        query = query.where(resources.c.paused == (state == "paused"))
-        if state != "paused":
-            query = query.where(resources.c.health == state)
+        indexed = [column.paused] if state == "paused" else [~column.paused, column.health == state]
+        yield Filter(case((column.paused, "paused"), else_=column.health) == state, ids.where(*indexed))
     if noisy:
-        query = query.where(resources.c.changes >= NOISY_CHANGES, resources.c.recent.in_(_NOISY_PATTERNS))
-    query = query.order_by(*(key.desc() if descending else key for key in keys)).limit(limit)
-    return [(Resource(*row[:-1]), row[-1]) for row in connection.execute(query).all()]
+        yield Filter((column.recent + 0).in_(NOISY_PATTERNS), ids.where(IS_NOISY))
 
 
 def count_by_state(connection: Connection) -> dict[str, int]:

@@ -15,12 +15,17 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    text,
 )
+
+from gpoks.storage.records import NOISY_PATTERNS
 
 metadata = MetaData()
 
 # SQLite generates keys only for a column declared exactly INTEGER, which is 64 bits wide there.
 Id = BigInteger().with_variant(Integer, "sqlite")
+# A query uses a partial index only if it repeats the condition, with the same literal values.
+IS_NOISY = text(f"recent IN {tuple(NOISY_PATTERNS)}")
 
 
 def _owner(primary_key: bool = True) -> Column[Any]:
@@ -76,6 +81,9 @@ resources = Table(
     Index("resources_sort_name", "sort_name", "id"),
     Index("resources_changed_at", "changed_at", "id"),
     Index("resources_changes", "changes", "id"),
+    Index("resources_noisy", "id", sqlite_where=IS_NOISY, postgresql_where=IS_NOISY),
+    # A search scans this in place of the table. PostgreSQL cannot index values as long as a URL may be.
+    Index("resources_search", "id", "search").ddl_if(dialect="sqlite"),
     sqlite_autoincrement=True,
 )
 

@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 HEARTBEAT = 1.0
+IDLE_AFTER = 5.0  # seconds with no poll and no edit, after which the tick slows down
 
 
 class Loop:
@@ -40,6 +41,7 @@ class Loop:
         self.coordinator: Coordinator | None = None
         self.problems: dict[str, str] = {}
         self._renewed_at = -float("inf")
+        self._busy_at = clock.monotonic()
         self._arrived: list[Outcome] = []
         self._unstored: list[Outcome] = []
         self._nudged = False
@@ -53,7 +55,9 @@ class Loop:
 
     @property
     def tick_length(self) -> float:
-        return tick_length(self.coordinator.plan.aim.budget) if self.coordinator else LONGEST_TICK
+        if self.coordinator is None or self._clock.monotonic() - self._busy_at > IDLE_AFTER:
+            return LONGEST_TICK
+        return tick_length(self.coordinator.plan.aim.budget)
 
     @property
     def leased(self) -> bool:
@@ -110,6 +114,8 @@ class Loop:
                     jobs = await _run(
                         self._tick_thread, lambda: coordinator.tick(self._unstored, nudged, dispatch)
                     )
+                    if nudged or coordinator.flights:
+                        self._busy_at = self._clock.monotonic()
                     await self._dispatcher.submit(jobs)
                 finally:
                     await self._dispatcher.confirm(outcomes[: len(outcomes) - len(self._unstored)])

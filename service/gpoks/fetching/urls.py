@@ -3,6 +3,7 @@
 import base64
 import re
 import socket
+from functools import lru_cache
 from ipaddress import IPv6Address
 from typing import NamedTuple
 from urllib.parse import quote, unquote_to_bytes
@@ -114,6 +115,7 @@ def check_url(text: str) -> str:
     return scheme + url[len(scheme) : match.start("host")] + lower + url[match.end("host") :]
 
 
+@lru_cache(4096)
 def target_of(url: str) -> Target:
     """Raises ValueError, like `check_url`."""
     match, scheme, host, port = _read(url)

@@ -42,6 +42,7 @@ def _sqlite_engine(url: URL) -> Engine:
         url,
         connect_args={"timeout": LOCK_WAIT, "isolation_level": None},
         max_overflow=-1,
+        pool_use_lifo=True,  # A connection drops its page cache whenever another has written.
         hide_parameters=True,
     )
 
@@ -140,6 +141,6 @@ def take_turn(connection: Connection, name: Literal["migrations", "identities"])
         connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCKS[name])))
 
 
-def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+def upsert(dialect: str, table: Table) -> sqlite.Insert | postgresql.Insert:
     """An INSERT that has the `on_conflict_*` methods."""
-    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+    return sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)

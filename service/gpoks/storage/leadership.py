@@ -21,6 +21,7 @@ LEASE = 5.0
 
 _COORDINATOR_LOCK = 0x67706F6B7302
 _EPOCH = select(leadership.c.epoch).with_for_update(read=True)
+_RENEW = update(leadership)
 _END_FENCED_TRANSACTIONS = text(
     """
     SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
@@ -62,7 +63,7 @@ class Term:
             except StorageError as error:
                 raise Deposed(f"the coordinator's lock was lost: {error}") from error
         with self.write() as connection:
-            connection.execute(update(leadership).values(heartbeat_at=now))
+            connection.execute(_RENEW, {"heartbeat_at": now})
 
     def secret(self) -> bytes:
         """Random bytes that all coordinators of this database share, made on first use."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, delete, exists, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
 
 from gpoks.notifications.events import Event
 from gpoks.storage.records import storable
@@ -69,6 +69,10 @@ def backlogs(connection: Connection) -> dict[int, Backlog]:
     return {key: Backlog(pending, total - pending) for key, pending, total in rows}
 
 
+_DUE = select(subscriptions).where(
+    subscriptions.c.resume_at <= bindparam("now"),
+    exists().where(outbox.c.subscription_id == subscriptions.c.id, outbox.c.due_at <= bindparam("now")),
+)
 _AUDIENCE = select(subscriptions.c.id, subscriptions.c.tags).with_for_update(read=True, key_share=True)
 
 
@@ -91,9 +95,7 @@ def enqueue(connection: Connection, events: Sequence[Event], now: float) -> None
 
 
 def due_subscriptions(connection: Connection, now: float) -> list[Subscription]:
-    due = exists().where(outbox.c.subscription_id == subscriptions.c.id, outbox.c.due_at <= now)
-    query = select(subscriptions).where(subscriptions.c.resume_at <= now, due)
-    return [Subscription(*row) for row in connection.execute(query)]
+    return [Subscription(*row) for row in connection.execute(_DUE, {"now": now})]
 
 
 def next_message(connection: Connection, key: int, now: float) -> Message | None:

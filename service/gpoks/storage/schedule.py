@@ -86,7 +86,7 @@ def host_limits(connection: Connection) -> dict[str, tuple[float, float]]:
 def put_host_limits(connection: Connection, limits: Mapping[str, tuple[float, float]]) -> None:
     for host, (crawl_delay, until) in limits.items():
         values = {"crawl_delay": crawl_delay, "throttled_until": until}
-        statement = upsert(connection, hosts).values(host=host, **values)
+        statement = upsert(connection.dialect.name, hosts).values(host=host, **values)
         connection.execute(statement.on_conflict_do_update(index_elements=["host"], set_=values))
 
 
@@ -107,7 +107,7 @@ def get_overrides(connection: Connection) -> dict[str, tuple[str, str]]:
 
 def put_override(connection: Connection, name: str, value: str, configured: str) -> None:
     values = {"value": value, "configured": configured}
-    statement = upsert(connection, overrides).values(name=name, **values)
+    statement = upsert(connection.dialect.name, overrides).values(name=name, **values)
     connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
 
 

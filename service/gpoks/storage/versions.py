@@ -1,8 +1,9 @@
 """Writing snapshots and bodies, and letting old ones go."""
 
 from collections.abc import Sequence
+from functools import cache
 
-from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select
+from sqlalchemy import Connection, Insert, bindparam, delete, exists, func, insert, select
 
 from gpoks.storage.database import upsert
 from gpoks.storage.records import Body, Resource
@@ -19,6 +20,7 @@ _OLDEST_NEEDED_VERSION = func.coalesce(
     _OLDEST_CHANGED_VERSION.scalar_subquery() - 1,
     select(resources.c.version).where(resources.c.id == _KEY).scalar_subquery(),
 )
+_INSERT_SNAPSHOTS = insert(snapshots)
 _DROP_CHANGES = delete(changes).where(changes.c.resource_id == _KEY, changes.c.number <= bindparam("last"))
 _DROP_SNAPSHOTS = delete(snapshots).where(
     snapshots.c.resource_id == _KEY, snapshots.c.version < _OLDEST_NEEDED_VERSION
@@ -31,7 +33,7 @@ def add_snapshots(connection: Connection, new: Sequence[tuple[Resource, float, b
     if not new:
         return
     connection.execute(
-        insert(snapshots),
+        _INSERT_SNAPSHOTS,
         [
             {"resource_id": old.id, "version": old.version + 1, "taken_at": at, "text": text}
             for old, at, text in new
@@ -45,16 +47,19 @@ def add_snapshots(connection: Connection, new: Sequence[tuple[Resource, float, b
         connection.execute(_DROP_BODIES, surplus)
 
 
+@cache
+def _put_body(dialect: str) -> Insert:
+    statement = upsert(dialect, bodies)
+    replaced = {name: statement.excluded[name] for name in Body._fields}
+    return statement.on_conflict_do_update(index_elements=["resource_id", "version"], set_=replaced)
+
+
 def put_bodies(connection: Connection, new: Sequence[tuple[int, int, Body]]) -> None:
     """Store or replace the body of each resource id and version."""
     if not new:
         return
-    statement = upsert(connection, bodies)
     connection.execute(
-        statement.on_conflict_do_update(
-            index_elements=["resource_id", "version"],
-            set_={name: statement.excluded[name] for name in Body._fields},
-        ),
+        _put_body(connection.dialect.name),
         [{"resource_id": key, "version": version, **body._asdict()} for key, version, body in new],
     )
 

@@ -12,7 +12,6 @@ import asyncio
 import random
 import sys
 import time
-from contextlib import suppress
 from ipaddress import IPv4Address
 from pathlib import Path
 
@@ -24,6 +23,7 @@ from rich.table import Table
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
+from benchmarks.harness import cpu_seconds
 from gpoks.cluster.runner import Runner
 from gpoks.compression import pack
 from gpoks.polling.messages import Outcome
@@ -58,15 +58,6 @@ class ReadyAnswers:
 
     async def aclose(self):
         pass
-
-
-def cpu_seconds(process):
-    """With its children's, living or ended."""
-    seconds = 0.0
-    for each in *process.children(), process:
-        with suppress(psutil.NoSuchProcess):
-            seconds += sum(each.cpu_times()[:4])
-    return seconds
 
 
 def count(api, *outcomes):

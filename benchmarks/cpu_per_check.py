@@ -6,17 +6,20 @@ For gpoks it is the CPU time of all its processes while it polls steadily, with 
 and SQLite. For urlwatch it is a run over all pages with its report, after a first run that fills its
 cache; start-up and reading the job list are left out. urlwatch is installed in a scratch environment
 unless --urlwatch names a Python that has it. nginx's log and each tool's own results are checked.
+The tools take turns, and the median round of each counts.
 """
 
 import argparse
 import asyncio
 import json
 import ssl
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 import venv
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,7 +30,7 @@ import uvloop
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from benchmarks.harness import Report, cpu_seconds, polls, polls_since, print_table
-from benchmarks.nginx import LATENCY, PAGES, Nginx
+from benchmarks.nginx import HOSTS, LATENCY, PAGES, Nginx
 from tests.support.server import Server
 from tests.support.waiting import wait_until
 
@@ -65,63 +68,76 @@ cli.main()
 """
 
 
-def run_gpoks(nginx, urls, options):
-    """CPU seconds, and the number of checks by outcome."""
+# Each tool yields a function that makes one round, and returns its CPU seconds and its checks by outcome.
+
+
+@contextmanager
+def gpoks(nginx, urls, options):
+    def set_budget(budget):
+        api.ok("PATCH", "/v1/settings", json={"budget": budget})
+
+    def rest():
+        set_budget("1/day")
+        wait_until(lambda: not api.metric("gpoks_polls_in_flight"), step=0.3)
+
+    def run():
+        before, seconds = polls(api), cpu_seconds(process)
+        set_budget(f"{options.rate}/s")
+        time.sleep(options.seconds)
+        rest()
+        return cpu_seconds(process) - seconds, polls_since(api, before)
+
     settings = {"budget": f"{options.rate}/s", "min_interval": 1, "ca_bundle": nginx.ca_bundle}
     with tempfile.TemporaryDirectory() as folder, Server(f"sqlite:///{folder}/db", **settings) as server:
         api, process = server.api, psutil.Process(server.process.pid)
         api.ok("POST", "/v1/import", content="\n".join(urls))
         wait_until(lambda: polls(api)["baseline"] == PAGES, 120, 0.5)
-        time.sleep(2)
-        nginx.take_log()
-        before, seconds = polls(api), cpu_seconds(process)
-        time.sleep(options.seconds)
-        return cpu_seconds(process) - seconds, polls_since(api, before)
+        rest()
+        yield run
 
 
-def run_urlwatch(nginx, urls, options):
+@contextmanager
+def urlwatch(nginx, urls, options):
+    def run():
+        # It slows down as its cache grows, so each round starts from the cache of the first run.
+        cache.write_bytes(first_cache)
+        files = [f"--{name}={folder}/{name}" for name in ("urls", "config", "cache", "hooks")]
+        # Each of its requests scans the environment and reads the bundle, so both are kept small.
+        environment = {"HOME": folder, "REQUESTS_CA_BUNDLE": str(nginx.ca_bundle)}
+        command = [options.urlwatch, "-c", TIMED_URLWATCH, *files]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
+        return sys.exit(done.stderr) if done.returncode else json.loads(done.stderr.splitlines()[-1])
+
     with tempfile.TemporaryDirectory() as folder:
         jobs = (json.dumps({"url": url, "filter": [{"html2text": options.filter}]}) for url in urls)
         Path(folder, "urls").write_text("\n---\n".join(jobs))
-        files = [f"--{name}={folder}/{name}" for name in ("urls", "config", "cache", "hooks")]
-        # Each request of urlwatch scans the environment and reads the bundle, so both are kept small.
-        environment = {"HOME": folder, "REQUESTS_CA_BUNDLE": str(nginx.ca_bundle)}
-        for _ in range(2):
-            nginx.take_log()
-            command = [options.urlwatch, "-c", TIMED_URLWATCH, *files]
-            done = subprocess.run(command, env=environment, capture_output=True, text=True)
-            if done.returncode:
-                sys.exit(done.stderr)
-        return json.loads(done.stderr.splitlines()[-1])
+        cache, first_cache = Path(folder, "cache"), b""
+        run()
+        first_cache = cache.read_bytes()
+        yield run
 
 
-def run_bare(nginx, urls, options):
-    """Reads each body and does nothing with it. Its results are checked by nginx's log alone."""
-    etags = {}
+@contextmanager
+def bare_get(nginx, urls, options):
+    """Reads each body and does nothing with it, so it has no outcomes."""
+    validators = {}
 
-    async def get(session, url):
-        async with session.get(url, headers=etags.get(url)) as response:
-            await response.read()
-            if etag := response.headers.get("ETag"):
-                etags[url] = {"If-None-Match": etag}
+    async def get_each(session, share):
+        for url in share:
+            async with session.get(url, headers=validators.get(url)) as response:
+                await response.read()
+                if etag := response.headers.get("ETag"):
+                    validators[url] = {"If-None-Match": etag}
 
-    async def get_all(session):
-        async def get_each(share):
-            for url in share:
-                await get(session, url)
-
-        await asyncio.gather(*(get_each(urls[start::50]) for start in range(50)))
-
-    async def main():
+    async def run():
         connector = aiohttp.TCPConnector(ssl=ssl.create_default_context(cafile=nginx.ca_bundle))
+        began = time.process_time()
         async with aiohttp.ClientSession(connector=connector) as session:
-            await get_all(session)
-            nginx.take_log()
-            began = time.process_time()
-            await get_all(session)
+            await asyncio.gather(*(get_each(session, urls[n :: len(HOSTS)]) for n in range(len(HOSTS))))
             return time.process_time() - began, None
 
-    return uvloop.run(main())
+    uvloop.run(run())
+    yield lambda: uvloop.run(run())
 
 
 def flaws(case, requests, outcomes):
@@ -129,7 +145,7 @@ def flaws(case, requests, outcomes):
     checks = sum(outcomes.values()) if outcomes else PAGES
     if outcomes and outcomes.get(case.outcome) != checks:
         yield f"its outcomes were {outcomes}"
-    if not 0 < 0.9 * checks <= len(requests) <= 1.1 * checks:
+    if not 0 < checks == len(requests):
         yield f"it made {len(requests)} requests for {checks} checks"
     whole = sum(request.status == 200 and request.size >= 30_000 for request in requests)
     empty = sum(request.status == 304 for request in requests)
@@ -150,12 +166,16 @@ def install_urlwatch(folder, extras):
 
 
 def measure(nginx, case, options, report):
-    costs = []
-    for tool, run in {"bare GET": run_bare, "urlwatch": run_urlwatch, "gpoks": run_gpoks}.items():
-        seconds, outcomes = run(nginx, nginx.urls(case.way, case.tls), options)
-        for flaw in flaws(case, nginx.take_log(), outcomes):
-            report.verify(False, f"{case.title}, {tool}: {flaw}")
-        costs.append(1000 * seconds / (sum(outcomes.values()) if outcomes else PAGES))
+    urls, rounds = nginx.urls(case.way, case.tls), {tool: [] for tool in (bare_get, urlwatch, gpoks)}
+    with ExitStack() as stack:
+        runs = {tool: stack.enter_context(tool(nginx, urls, options)) for tool in rounds}
+        nginx.take_log()
+        for tool, run in [*runs.items()] * options.rounds:
+            seconds, outcomes = run()
+            for flaw in flaws(case, nginx.take_log(), outcomes):
+                report.verify(False, f"{case.title}, {tool.__name__}: {flaw}")
+            rounds[tool].append(1000 * seconds / (sum(outcomes.values()) if outcomes else PAGES))
+    costs = [statistics.median(each) for each in rounds.values()]
     ratio = costs[1] / costs[2]
     report.target(ratio >= (case.target or 0), f"{case.title}: {ratio:.1f} times less, not {case.target}")
     print(f"{case.title}: done", file=sys.stderr)
@@ -168,7 +188,8 @@ def main():
     parser.add_argument("--filter", choices=FILTERS, default="re", help="method of urlwatch's html2text")
     parser.add_argument("--case", choices=CASES, nargs="+", default=list(CASES))
     parser.add_argument("--rate", type=int, default=500, help="the budget of gpoks, in polls a second")
-    parser.add_argument("--seconds", type=float, default=10, help="how long gpoks is measured in each case")
+    parser.add_argument("--seconds", type=float, default=5, help="how long gpoks polls in each round")
+    parser.add_argument("--rounds", type=int, default=3)
     options, report = parser.parse_args(), Report()
     with tempfile.TemporaryDirectory() as folder, Nginx() as nginx:
         options.urlwatch = options.urlwatch or install_urlwatch(folder, FILTERS[options.filter])

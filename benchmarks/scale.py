@@ -46,7 +46,7 @@ READS = [
     "/v1/resources?state=ok&sort=name",
     "/v1/resources?state=broken",
     "/v1/resources?state=paused&sort=changes",
-    "/v1/resources?noisy=true",
+    "/v1/resources?noisy=true&state=ok",
     "/v1/tags",
     "/v1/changes?order=desc",
     "/v1/changes?order=desc&tag=tag-7",
@@ -66,7 +66,8 @@ LEARN = """
 """
 CHANGES = """
     INSERT INTO changes (resource_id, number, version, detected_at, added, removed, alert, excerpt)
-    SELECT id, 0, 1, :now - id % 80000, 1, 1, true, '- Stock 3' FROM resources WHERE id > :done AND id % 10 = 8
+    SELECT id, 0, 1, :now - id % 80000, 1, 1, true, '- Stock 3'
+    FROM resources WHERE id > :done AND id % 10 = 8
 """
 
 

@@ -26,6 +26,7 @@ class Plan:
         self.stretch = 1.0
         self.need = 0.0  # polls a second that the greatest intervals ask for, before the stretch
         self.top_weight = 1.0
+        self._first_wait = 0.0
         self.sample: Rows = np.empty(0, np.intp)
         self.counts: Floats = np.empty(0)  # how many resources each sampled one stands for
 
@@ -38,6 +39,7 @@ class Plan:
         self.stretch = self.stretch_at(self.budget)
         self._learn_prior(int(hosts.active[some].sum()))
         if len(self.sample):
+            self._limit_newcomers()
             self._solve_hosts()
             wanted = self.demand(self.sample, now, self.stretch)
             self.level = knapsack.solve(wanted, self.budget, self.counts).item()
@@ -65,6 +67,20 @@ class Plan:
         variance = min(max(variance, 1.0), posterior.GREATEST_VARIANCE - 1)
         table.posterior.prior = Prior(float(mean), float(variance), odds, start)
 
+    def _limit_newcomers(self) -> None:
+        """While baselines wait, resources that have only the prior share half of the budget.
+
+        Otherwise a large import beside a few busy pages would be taken for as busy, and crowd them out.
+        """
+        table, rows = self.table, self.sample
+        learned = table.posterior.table[rows, VARIANCE] > 0
+        reserved = min((self.counts / table.min_interval[rows]) @ learned, self.budget / 2)
+        importing = reserved > 0 and np.isnan(table.known_at[rows]).any()
+        self._first_wait = float(self.counts @ ~learned / (self.budget - reserved)) if importing else 0.0
+
+    def first_wait(self, rows: Rows) -> Floats:
+        return np.where(self.table.posterior.table[rows, VARIANCE] > 0, 0.0, self._first_wait)
+
     def _solve_hosts(self) -> None:
         table, hosts = self.table, self.table.hosts
         rows, counts = self.sample, self.counts
@@ -89,12 +105,13 @@ class Plan:
     def own_demand(self, rows: Rows, stretch: float, luck: Floats | float = posterior.TYPICAL_LUCK) -> Demand:
         """What each resource asks for, within its own bounds and back-off."""
         table = self.table
+        wait = np.maximum(table.backoff[rows], self.first_wait(rows))
         return knapsack.demand(
             self.objective,
             posterior.optimistic_rate(table.belief(rows), luck),
             table.weight[rows] / self.top_weight,
             1 / self.greatest_intervals(rows, stretch),
-            1 / np.maximum(table.min_interval[rows], table.backoff[rows]),
+            1 / np.maximum(table.min_interval[rows], wait),
         )
 
     def demand(self, rows: Rows, now: float, stretch: float) -> Demand:

@@ -37,6 +37,8 @@ LEAST[TERMS], GREATEST[TERMS] = -4, 4
 DRIFT_PER_SECOND = 0.0005 / 86_400
 # Jumps are counted by the poll, which suits any time scale, and by the second, for long gaps.
 JUMPS_PER_POLL, JUMPS_PER_SECOND = 0.0001, 0.007 / 86_400
+# A level that has held through many changes has a small variance, and is the less likely to jump.
+JUMPS_PER_VARIANCE = 0.003
 ODD_ONE_OUT = 0.2  # the chance that a new resource is unlike the others
 MISSES = 0.015  # even the busiest page sometimes fails to change, and that is no sign that it has stopped
 RHYTHM_MEMORY = 120 * 86_400.0
@@ -165,7 +167,8 @@ class Posterior:
         centre[:2] = belief.mean
         spread[:2] = np.minimum(belief.variance + DRIFT_PER_SECOND * intervals, GREATEST_VARIANCE)
         centre[2], spread[2] = prior.after_jump()
-        odds[2] = -np.expm1(-JUMPS_PER_POLL - np.minimum(JUMPS_PER_SECOND * intervals, 10))
+        per_poll = JUMPS_PER_POLL + JUMPS_PER_VARIANCE * spread[0]
+        odds[2] = -np.expm1(-per_poll - np.minimum(JUMPS_PER_SECOND * intervals, 10))
         odds[:2] = belief.weight * (1 - odds[2])
         log_hazard, total = (centre + np.log(intervals))[None], spread[None]
 

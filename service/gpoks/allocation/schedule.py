@@ -98,6 +98,7 @@ class Schedule:
         wanted = plan.own_demand(rows, plan.stretch, self._luck[rows])
         level = np.minimum(plan.level, table.hosts.level[table.host[rows]])
         interval = 1 / np.maximum(wanted.slope * level - wanted.offset, wanted.floor / 2)
+        interval = np.maximum(interval, plan.first_wait(rows))
         known_at, failures = table.known_at[rows], table.failures[rows]
         which, profiles = table.posterior.profiles(rows)
         if len(which):

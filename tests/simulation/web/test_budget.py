@@ -78,7 +78,7 @@ async def test_a_new_url_gets_its_baseline_promptly_and_an_import_starves_no_one
         imported = [sim.page(f"https://imported{n}.example/") for n in range(1000)]
         await import_many(sim, imported)
         await sim.advance("10s")
-        assert len(sim.polls(*known, last="10s")) >= 60
+        assert len(sim.polls(*known, last="10s")) >= 90
         assert all(sim.polls(page, last="10s") for page in known)
         assert len({visit.url for visit in sim.polls(*imported)}) >= 60
 

@@ -149,7 +149,7 @@ class Coordinator:
                 and row.turn == outcome.turn
                 and not (outcome.expired or self.flights.is_superseded(outcome))
             }
-            decided = [self._decide(connection, rows[key], outcome) for key, outcome in current.items()]
+            decided = self._decide(connection, rows, current)
             with self.lock:
                 self._learn(decided, current)
             verdicts.write(connection, decided, self._settings.keep_changes, self._settings.keep_polls)
@@ -173,9 +173,14 @@ class Coordinator:
             _log(verdict)
         self._observed.clear()
 
-    def _decide(self, connection: Connection, resource: Resource, outcome: Outcome) -> Verdict:
-        baseline = partial(_baseline_text, connection, resource)
-        return decide(resource, outcome, self._settings, self._random.random(), baseline)
+    def _decide(
+        self, connection: Connection, rows: dict[int, Resource], outcomes: dict[int, Outcome]
+    ) -> list[Verdict]:
+        baseline = history.baseline_texts(connection, [key for key in outcomes if outcomes[key].text])
+        return [
+            decide(rows[key], outcome, self._settings, self._random.random(), partial(baseline, key))
+            for key, outcome in outcomes.items()
+        ]
 
     def _learn(self, decided: Sequence[Verdict], outcomes: dict[int, Outcome]) -> None:
         """Settle each poll with the allocator, once even if its transaction has to be repeated."""
@@ -207,11 +212,6 @@ class Coordinator:
                 "change_id": verdict.change_id,
             }
             schedule.answer_requests(connection, flight.requests, result)
-
-
-def _baseline_text(connection: Connection, resource: Resource) -> str:
-    snapshot = history.get_snapshot(connection, resource.id, resource.version)
-    return snapshot.text if snapshot else ""
 
 
 def _log(verdict: Verdict) -> None:

@@ -95,10 +95,11 @@ class Parsers:
 
     async def call(self, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
         """The result of a module-level function, or its PollError."""
-        request = child.frame((self._timeout, function, args, kwargs))
         process: _Process | None = None
         try:
             async with self._quick:
+                # Only now, or every waiting page would be held twice.
+                request = child.frame((self._timeout, function, args, kwargs))
                 process = await self._take(function.__module__)
                 process.ask(request)
                 if await process.answers_within(PATIENCE):

@@ -1,5 +1,7 @@
 """Reading what polls left behind: changes, snapshots, bodies and the polls themselves."""
 
+from collections.abc import Callable, Collection
+
 from sqlalchemy import Connection, bindparam, func, select
 from zstandard import ZstdError
 
@@ -13,6 +15,11 @@ _CHANGES = select(
 ).join_from(changes, resources)
 _SNAPSHOT = select(snapshots.c.taken_at, snapshots.c.text).where(
     snapshots.c.resource_id == bindparam("key"), snapshots.c.version == bindparam("version")
+)
+_BASELINES = select(snapshots.c.resource_id, snapshots.c.text).where(
+    resources.c.id.in_(bindparam("ids", expanding=True)),
+    snapshots.c.resource_id == resources.c.id,
+    snapshots.c.version == resources.c.version,
 )
 
 
@@ -52,6 +59,13 @@ def count_changes(connection: Connection, since: float) -> int:
 def get_snapshot(connection: Connection, resource_id: int, version: int) -> Snapshot | None:
     row = connection.execute(_SNAPSHOT, {"key": resource_id, "version": version}).first()
     return Snapshot(row.taken_at, _text(row.text)) if row else None
+
+
+def baseline_texts(connection: Connection, ids: Collection[int]) -> Callable[[int], str]:
+    """Read the newest snapshots of these resources at once. The result unpacks one, given its id."""
+    rows = connection.execute(_BASELINES, {"ids": list(ids)}).all() if ids else []
+    packed = {row.resource_id: row.text for row in rows}
+    return lambda key: _text(packed[key]) if key in packed else ""
 
 
 def _text(packed: bytes) -> str:

@@ -6,6 +6,7 @@ import pytest
 from gpoks import Allocator
 from gpoks.allocation import knapsack, posterior
 from gpoks.allocation.plan import Plan
+from gpoks.simulation.paper.experiment import run
 from gpoks.simulation.paper.problem import web_pages
 from gpoks.simulation.paper.service import Gpoks
 
@@ -85,3 +86,8 @@ def test_a_resource_is_drawn_again_only_when_it_is_polled():
 def test_the_scheme_is_told_nothing_of_the_true_rates():
     first, second = (Gpoks(web_pages(q), 5, np.random.default_rng(0)) for q in [(0.9, 0.1), (0.5, 0.5)])
     assert first.allocate().tolist() == second.allocate().tolist()
+
+
+@pytest.mark.parametrize(("q", "least"), [((0.9, 0.1), 906), ((0.75, 0.25), 809), ((0.55, 0.45), 749)])
+def test_the_service_beats_the_published_scheme(q, least):
+    assert run("gpoks", web_pages(q), noise=0.1, replications=1000, steps=1000, seed=0).updates >= least

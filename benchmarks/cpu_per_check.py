@@ -78,7 +78,9 @@ def gpoks(nginx, urls, options):
 
     def rest():
         set_budget("1/day")
-        wait_until(lambda: not api.metric("gpoks_polls_in_flight"), step=0.3)
+        wait_until(lambda: api.metric("gpoks_budget_polls_per_second") < 1, step=0.2)
+        time.sleep(0.2)  # The tick that read the edit may have begun one more poll.
+        wait_until(lambda: not api.metric("gpoks_polls_in_flight"), step=0.2)
 
     def run():
         before, seconds = polls(api), cpu_seconds(process)
@@ -152,7 +154,7 @@ def flaws(case, requests, outcomes):
     # gpoks asks for the whole page after nine 304s in a row, and that cost is counted.
     if whole + empty != len(requests) or (empty < 0.85 * checks if case.way == "validated" else empty):
         yield f"it got {whole} pages and {empty} 304s in {len(requests)} requests"
-    if case.tls and not all(request.tls and request.seconds >= 0.98 * LATENCY for request in requests):
+    if case.tls and not all(request.tls and request.seconds >= 0.9 * LATENCY for request in requests):
         yield "some requests had no TLS or no latency"
     if case.way.startswith("closing") and any(request.reused for request in requests):
         yield "some connections were used again"

@@ -22,6 +22,7 @@ def refusal(tmp_path, *arguments, **settings):
     ("arguments", "settings", "message"),
     [
         (["--budget", "lots"], {}, "GPOKS_BUDGET: 'lots' is not a budget"),
+        ([], {"ca_bundle": __file__}, "GPOKS_CA_BUNDLE"),
         (["--host", "0.0.0.0"], {}, "needs GPOKS_API_TOKEN"),
         ([], {"database_url": "mysql://ann:hunter2@127.0.0.1/x"}, "GPOKS_DATABASE_URL"),
         ([], {"database_url": "sqlite:///absent/gpoks.db"}, "make its folder"),
@@ -41,7 +42,7 @@ def test_a_port_in_use_is_named(tmp_path, site):
 def test_flags_beat_variables_and_logs_are_json(sqlite_url):
     with Server(sqlite_url, "--budget", "3/s", budget="1/s", log_format="json") as server:
         assert server.api.ok("GET", "/v1/settings")["budget_per_second"] == 3
-        server.stop()
+        assert server.stop() == 0
         records = [json.loads(line) for line in server.log.splitlines()]
     assert [record["url"] for record in records if record["message"] == "listening"] == [server.url]
     assert {record["level"] for record in records} == {"info"}

@@ -12,7 +12,7 @@ import click
 
 from gpoks.commands.options import configure, setting_flags
 from gpoks.commands.process import tune
-from gpoks.settings import Settings
+from gpoks.settings import Settings, SettingsError
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
@@ -21,9 +21,7 @@ log = logging.getLogger(__name__)
 
 
 @click.command()
-@click.option(
-    "--host", default="127.0.0.1", envvar="GPOKS_HOST", show_default=True, help="Address to listen on."
-)
+@click.option("--host", default="127.0.0.1", show_default=True, help="Address to listen on.")
 @click.option(
     "--port", default=8000, type=click.IntRange(0, 65535), show_default=True, help="Port to listen on."
 )
@@ -42,6 +40,8 @@ def serve(host: str, port: int, simulate: str | None, seed: int | None, **flags:
     from gpoks.storage.database import StorageError
 
     tune()
+    # uvicorn ends by raising the signal again, which by default would skip all cleaning up.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
         if simulate is not None:
             _simulate(simulate, seed or 0, host, port, flags)
@@ -49,7 +49,7 @@ def serve(host: str, port: int, simulate: str | None, seed: int | None, **flags:
             raise click.UsageError("--seed needs --simulate")
         else:
             run(create_app(Service(_prepare(host, port, flags))), host, port)
-    except StorageError as error:
+    except (SettingsError, StorageError) as error:
         raise click.ClickException(str(error)) from None
 
 
@@ -74,12 +74,10 @@ def _simulate(name: str, seed: int, host: str, port: int, flags: dict[str, Any])
         scenario = load_scenario(name, seed)
     except ScenarioError as error:
         raise click.BadParameter(str(error), param_hint="--simulate") from None
-    real = [setting for setting in flags if setting.startswith(("database_", "nats_", "cluster_"))]
+    real = [setting for setting in flags if setting.startswith(("database_", "nats_"))]
     ignored = [setting for setting in real if flags.pop(setting) is not None]
     for variable in [key for key in os.environ if key.lower() in {f"gpoks_{setting}" for setting in real}]:
         del os.environ[variable]
-    # uvicorn ends by raising the signal again, which by default would leave the folder behind.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
         signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
     with tempfile.TemporaryDirectory(prefix="gpoks-simulation-") as folder:

@@ -113,6 +113,8 @@ def age(url, learned, done):
         connection.execute(text("INSERT INTO learned VALUES (:page, :state, :mark, :changes)"), learned)
         for statement in LEARN, CHANGES:
             connection.execute(text(statement), {"now": time.time(), "done": done})
+        if not database.path:
+            connection.exec_driver_sql("ANALYZE")  # PostgreSQL would have done so by itself meanwhile.
     database.close()
 
 

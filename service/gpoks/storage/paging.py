@@ -19,6 +19,11 @@ class Filter(NamedTuple):
     ids: Select[Any]  # of the rows that pass, from an index
     scans: bool = False  # whether `ids` reads a whole index or table
 
+    def plain(self, key: ColumnElement[Any]) -> ColumnElement[bool]:
+        """The condition as one would write it for a planner that can be trusted."""
+        own = self.ids.whereclause if self.ids.selected_columns[0] is key else None
+        return key.in_(self.ids) if own is None else own
+
 
 class Order(NamedTuple):
     keys: Sequence[ColumnElement[Any]]  # indexed, and ending with the id
@@ -43,7 +48,7 @@ def read_page(
     """With any filters, `query` must have no conditions of its own."""
     query, key = order.applied_to(query, limit), order.keys[-1]
     if not filters or connection.dialect.name != "sqlite":
-        return connection.execute(query.where(*(key.in_(each.ids) for each in filters))).all()
+        return connection.execute(query.where(*(each.plain(key) for each in filters))).all()
     query = query.where(*(each.test for each in filters))
     edge = connection.execute(order.applied_to(select(*order.keys), 1).offset(NEAR)).first()
     if edge is None:

@@ -23,7 +23,7 @@ from sqlalchemy import text
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from benchmarks.harness import Report, megabytes, milliseconds, polls, print_table
+from benchmarks.harness import Report, megabytes, milliseconds, polls, polls_since, print_table
 from benchmarks.nginx import PAGES, Nginx, page
 from gpoks import Allocator
 from gpoks.content.extract import extract
@@ -120,16 +120,17 @@ def age(url, learned, done):
 
 def measure(server, size, report):
     """The figures of a service that has just restarted."""
-    api, process, began = server.api, psutil.Process(server.process.pid), time.monotonic()
+    api, process = server.api, psutil.Process(server.process.pid)
     figures = {"Restart to ready, s": f"{server.start_up_time:.1f}"}
     report.target(server.start_up_time < 60, f"{size:,}: ready after {server.start_up_time:.0f} s")
-    time.sleep(5)
-    reads = {}
+    time.sleep(3)
+    reads, before, began = {}, polls(api), time.monotonic()
+    time.sleep(2)
     for path in READS:
         times = [milliseconds(api, path) for _ in range(5)]
         reads[f"`{path}`"] = f"{statistics.median(times):.0f} ({max(times):.0f})"
         report.target(max(times) < 200, f"{size:,}: {path} took up to {max(times):.0f} ms")
-    found, memory = polls(api), megabytes(process)
+    found, memory = polls_since(api, before), megabytes(process)
     rate = sum(found.values()) / (time.monotonic() - began)
     status = Path(f"/proc/{process.pid}/status").read_text().split()
     peak = memory + int(status[status.index("VmHWM:") + 1]) * 1024e-6 - process.memory_info().rss / 1e6

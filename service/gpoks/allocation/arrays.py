@@ -12,6 +12,12 @@ Flags = NDArray[np.bool_]
 BLOCK = 64
 
 
+def expit(log_odds: Floats | float) -> Floats:
+    """The logistic function, so that polling alone does not load scipy, a tenth of the service's memory."""
+    chance: Floats = np.exp(-np.logaddexp(0, -log_odds))
+    return chance
+
+
 def capacity_for(size: int) -> int:
     """Room for `size` rows and a quarter more, in whole blocks."""
     return (size + size // 4) // BLOCK * BLOCK + BLOCK

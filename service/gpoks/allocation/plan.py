@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from scipy.special import expit, logit
 
 from gpoks.allocation import knapsack, posterior
-from gpoks.allocation.arrays import Floats, Rows
+from gpoks.allocation.arrays import Floats, Rows, expit
 from gpoks.allocation.knapsack import Demand
 from gpoks.allocation.posterior import EVIDENCE, MEAN, VARIANCE, Prior
 from gpoks.allocation.table import Table
@@ -63,7 +62,7 @@ class Plan:
         odds = usual = Prior(0.0).rhythm_odds
         for _ in range(12 if beliefs[:, EVIDENCE].any() else 0):
             rhythmic = counts @ expit(beliefs[:, EVIDENCE] + odds) + _PRIOR_DOUBT * expit(usual)
-            odds = float(logit(rhythmic / total))
+            odds = math.log(rhythmic / (total - rhythmic))
         variance = min(max(variance, 1.0), posterior.GREATEST_VARIANCE - 1)
         table.posterior.prior = Prior(float(mean), float(variance), odds, start)
 

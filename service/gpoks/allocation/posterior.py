@@ -13,10 +13,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from gpoks.allocation import rhythm
-from gpoks.allocation.arrays import Floats, Rows
+from gpoks.allocation.arrays import Floats, Rows, expit
 
 # Columns of Posterior.table. A variance of zero means that nothing is known and the prior applies.
 MEAN, VARIANCE, RIVAL_MEAN, RIVAL_VARIANCE, RIVAL_WEIGHT, COUNT, EVIDENCE = range(7)
@@ -75,6 +74,14 @@ class Mixture(NamedTuple):
     def moments(self) -> tuple[Floats, Floats]:
         mean = (self.weight * self.mean).sum(axis=0)
         return mean, (self.weight * (self.variance + (self.mean - mean) ** 2)).sum(axis=0)
+
+    def quantiles(self, shares: Floats) -> Floats:
+        """Of the first resource's log rate. A live rival skews the belief, so its moments would not do."""
+        from scipy.special import ndtr
+
+        mean, spread = self.mean[:, :1], np.sqrt(self.variance[:, :1])
+        grid = np.sort((mean + spread * np.linspace(-5, 5, 201)).ravel())
+        return np.interp(shares, self.weight[:, 0] @ ndtr((grid - mean) / spread), grid)
 
     def chance(self, intervals: Floats) -> Floats:
         chances: Floats = (self.weight * chance(self.mean + np.log(intervals), self.variance)).sum(axis=0)

@@ -34,7 +34,8 @@ class Runner:
     def __init__(self, settings: Settings, make_worker: Callable[[Settings], Worker] = Worker) -> None:
         self._settings, self._make_worker = settings, make_worker
         self._link = Link(settings, "gpoks worker", self._session)
-        self._workers: dict[float, Worker] = {}  # by the coordinator's host delay, which seldom changes
+        # By the coordinator's host delay, which seldom changes. Making one now shows a bad setting at once.
+        self._workers = {settings.host_delay: make_worker(settings)}
         self._held: dict[Ticket, Msg] = {}
         self._fetches: set[asyncio.Task[Outcome]] = set()
         self._tasks = Tasks()

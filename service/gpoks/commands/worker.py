@@ -8,6 +8,7 @@ import click
 
 from gpoks.commands.options import configure, setting_flags
 from gpoks.commands.process import tune
+from gpoks.settings import SettingsError
 
 if TYPE_CHECKING:
     from gpoks.cluster.runner import Runner
@@ -30,7 +31,11 @@ def worker(**flags: Any) -> None:
             "a worker gets its jobs through NATS; set GPOKS_NATS_URL, such as nats://127.0.0.1:4222"
         )
     tune()
-    uvloop.run(_work(Runner(settings)))
+    try:
+        runner = Runner(settings)
+    except SettingsError as error:
+        raise click.ClickException(str(error)) from None
+    uvloop.run(_work(runner))
 
 
 async def _work(runner: "Runner") -> None:

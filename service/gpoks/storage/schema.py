@@ -45,7 +45,7 @@ def _inspect_file(database: Database, scripts: ScriptDirectory) -> str | None:
         # After a crash, closing a connection that may write would move the log into the database.
         uri = f"{Path(str(database.path)).as_uri()}?mode=ro"
         engine = create_engine(
-            "sqlite://", creator=lambda: sqlite3.connect(uri, LOCK_WAIT, uri=True), poolclass=NullPool
+            "sqlite://", creator=lambda: sqlite3.connect(uri, timeout=LOCK_WAIT, uri=True), poolclass=NullPool
         )
     with operational_errors(), engine.connect() as connection:
         connection.exec_driver_sql("BEGIN")

@@ -97,7 +97,7 @@ def test_beliefs_stay_sound_over_a_million_observations():
     rates, posterior = np.geomspace(1e-4, 1e2, 250), Posterior(250, Prior(0.0))
     for step in range(4000):
         posterior.update(rows, np.ones(250), (rng.exponential(size=250) < rates).astype(float), step)
-    mean, variance = posterior.moments(rows)
+    mean, variance = posterior.mixture(rows).moments()
     telling = (rates > 0.05) & (rates < 1.5)
     assert np.quantile(np.abs(mean - np.log(rates))[telling], 0.9) < 0.2
     assert np.isfinite(posterior.table).all()

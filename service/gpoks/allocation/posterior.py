@@ -83,6 +83,14 @@ class Mixture(NamedTuple):
         grid = np.sort((mean + spread * np.linspace(-5, 5, 201)).ravel())
         return np.interp(shares, self.weight[:, 0] @ ndtr((grid - mean) / spread), grid)
 
+    def band(self, intervals: Floats) -> tuple[Floats, Floats, Floats]:
+        """The first resource's chance of a change within each interval: the mean, and a 95% band."""
+        exposure = np.log(intervals.clip(1e-300, 1e100))
+        low, high = -np.expm1(-np.exp(self.quantiles(np.array([0.025, 0.975]))[:, None] + exposure))
+        mean = np.minimum(self.weight[:, 0] @ chance(self.mean[:, :1] + exposure, self.variance[:, :1]), 1.0)
+        # Far in a tail the mean of so skewed a belief lies outside its central 95%.
+        return mean, np.fmin(low, mean), np.fmax(high, mean)
+
     def chance(self, intervals: Floats) -> Floats:
         chances: Floats = (self.weight * chance(self.mean + np.log(intervals), self.variance)).sum(axis=0)
         return (1 - MISSES) * chances
@@ -134,10 +142,6 @@ class Posterior:
                 np.copyto(column, value, where=blank)
         rival = columns[RIVAL_WEIGHT]
         return Mixture(columns[MEAN:RIVAL_WEIGHT:2], columns[VARIANCE::2], np.array([1 - rival, rival]))
-
-    def moments(self, rows: Rows, prior: Prior | None = None) -> tuple[Floats, Floats]:
-        """The mean and variance of the log rate."""
-        return self.mixture(rows, prior).moments()
 
     def draw(self, rows: Rows, rng: np.random.Generator) -> Floats:
         """An optimistic rate for each row."""

@@ -55,20 +55,13 @@ def top(plan: Plan, count: int, now: float) -> Rows:
 def band(plan: Plan, row: int, intervals: Sequence[float] | None) -> Band:
     table = plan.table
     belief = table.belief(np.array([row]))
-    slowest, median, fastest = belief.quantiles(np.array([0.025, 0.5, 0.975]))
     if intervals is None:
-        typical = math.exp(-median)  # the curve rises around this interval
+        typical = math.exp(-belief.moments()[0][0])  # the curve rises around this interval
         shortest = min(table.min_interval[row], typical / 10)
         grid = np.geomspace(shortest, max(min(table.max_interval[row], typical * 100), shortest * 100), 48)
     else:
         grid = np.array(intervals, float)
-    exposure = np.log(grid.clip(1e-300, 1e100))
-    low, high = (-np.expm1(-np.exp(exposure + log_rate)) for log_rate in (slowest, fastest))
-    centre = np.minimum(belief.weight[:, 0] @ posterior.chance(belief.mean + exposure, belief.variance), 1.0)
-    # Far in a tail the mean of so skewed a belief lies outside its central 95%.
-    return Band(
-        grid.tolist(), centre.tolist(), *(a.tolist() for a in (np.fmin(low, centre), np.fmax(high, centre)))
-    )
+    return Band(grid.tolist(), *(curve.tolist() for curve in belief.band(grid)))
 
 
 def forecast(plan: Plan, budgets: Sequence[float], now: float) -> list[Forecast]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gpoks.allocation import knapsack
-from gpoks.allocation.posterior import Posterior, Prior, chance
+from gpoks.allocation.posterior import Posterior, Prior
 from gpoks.simulation.paper.problem import Floats, Indices, Problem
 from gpoks.simulation.paper.scheme import Belief, Scheme, reads_as_change
 
@@ -40,7 +40,5 @@ class Gpoks(Scheme):
 
     def belief(self) -> Belief:
         grid = np.linspace(0.005, 1, 200)
-        mean, variance = self._posterior.moments(np.arange(self.shape[1]))
-        log_hazard, reach = mean[:, None] - np.log(grid), 1.96 * np.sqrt(variance)[:, None]
-        low, high = (-np.expm1(-np.exp(log_hazard + side * reach)) for side in (-1, 1))
-        return Belief(grid, chance(log_hazard, variance[:, None]).astype(float), low, high)
+        bands = [self._posterior.mixture(np.array([row])).band(1 / grid) for row in range(self.shape[1])]
+        return Belief(grid, *np.array(bands).swapaxes(0, 1))

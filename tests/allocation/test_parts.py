@@ -42,7 +42,7 @@ def test_an_update_has_the_moments_of_the_exact_posterior(changed):
     belief = posterior.Posterior(1, posterior.Prior(-1.0, 1.0))
     belief.update(np.array([0]), np.array([2.0]), np.array([changed]), 0.0)
     exact = first / mass, second / mass - (first / mass) ** 2
-    assert np.ravel(belief.moments(np.array([0]))) == pytest.approx(exact, abs=0.02)
+    assert np.ravel(belief.mixture(np.array([0])).moments()) == pytest.approx(exact, abs=0.02)
 
 
 def test_the_time_to_reach_an_exposure_has_that_exposure():

@@ -32,6 +32,7 @@ _UPKEEP = 5.0
 _REQUEST_LIFETIME = 3600.0
 # A costly answer is reused for this many times as long as it took to work out.
 _REUSE = 50
+_FEW = 20_000  # If counting so few resources was slow, the machine had stalled.
 
 
 class _Counts(NamedTuple):
@@ -121,7 +122,7 @@ class Service:
     def count_resources(self) -> dict[str, int]:
         """By state. Blocks."""
         began, counts = self.clock.monotonic(), self._counts
-        if counts is None or began >= counts.good_until:
+        if counts is None or began >= counts.good_until or sum(counts.by_state.values()) < _FEW:
             with self.database.read() as connection:
                 counts = self._counts = _Counts(
                     resources.count_by_state(connection), self._reuse_until(began)

@@ -139,6 +139,7 @@ def test_signing_in_and_out_and_an_outage_between(browser, sqlite_url, site):
             page.get_by_label("API token").fill(token)
             press(page, "Sign in")
         expect(page).to_have_url(f"{server.url}/resources?sort=name")
+        expect(page.locator("#total")).to_have_text("0 resources")  # The form works once its script has run.
         page.get_by_label("URLs to watch").fill(site.set("/a", "one"))
         press(page, "Watch")
         expect(page.locator("#total")).to_have_text("1 resource")

@@ -183,6 +183,12 @@ async def test_a_post_sends_its_body_and_neither_follows_nor_reads_the_answer(we
     assert (request.headers["Content-Type"], request.headers["Authorization"]) == ("a/b", "Basic YTpi")
 
 
+async def test_a_post_can_give_the_headers_of_its_answer(web, site):
+    url = site.set("/hook", "slow down", 429, headers={"Retry-After": "120"})
+    answer = await web.client.post_for_answer(url, b"{}", {})
+    assert (answer.status, answer.headers["retry-after"], answer.body) == (429, "120", b"")
+
+
 async def test_a_post_has_a_deadline(make_web, site):
     with pytest.raises(PollError, match="GPOKS_TIMEOUT"):
         await make_web(timeout=0.1).client.post(site.set("/", delay=600), b"{}", {})

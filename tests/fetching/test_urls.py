@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from yarl import URL
 
-from gpoks.fetching.urls import check_url, host_of, split_credentials, target_of
+from gpoks.fetching.urls import check_url, host_of, same_origin, split_credentials, target_of
 
 
 @pytest.mark.parametrize(
@@ -73,6 +73,22 @@ def test_every_spelling_of_a_host_has_one_politeness_key():
     assert {host_of(url) for url in spellings} == {"xn--bcher-kva.de"}
     assert host_of("https://a.test.:80/") == "a.test:80"
     assert host_of("http://[::1]:81") == "[::1]:81"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "same"),
+    [
+        ("https://me:old@a.test/x", "HTTPS://me:new@A.test:443/y?z", True),
+        ("http://bücher.de", "http://XN--BCHER-KVA.de:80/", True),
+        ("http://[0:0::1]:81", "http://[::1]:81", True),
+        ("http://a.test:443", "https://a.test", False),
+        ("https://a.test", "https://a.test:444", False),
+        ("https://a.test", "https://a.test@b.test", False),
+        ("a.test", "a.test", False),
+    ],
+)
+def test_an_origin_is_a_scheme_a_host_and_a_port_in_any_spelling(first, second, same):
+    assert same_origin(first, second) is same_origin(second, first) is same
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=200)

@@ -66,12 +66,16 @@ class Client:
         self._check_literal(target.host)
 
     async def post(self, url: str, body: bytes, headers: Mapping[str, str]) -> int:
-        """The status of the answer. No redirect is followed, and the answer's body is not read."""
+        """`post_for_answer`, for a caller that needs only the status."""
+        return (await self.post_for_answer(url, body, headers)).status
+
+    async def post_for_answer(self, url: str, body: bytes, headers: Mapping[str, str]) -> Answer:
+        """The answer's status and headers. No redirect is followed, and the answer's body is not read."""
         target = locate(url)
         headers = {**target.authorization(), **as_octets(headers), "Content-Length": str(len(body))}
         try:
             async with asyncio.timeout(self._timeout):
-                return (await self.send("POST", target, headers, body=body)).status
+                return await self.send("POST", target, headers, body=body)
         except TimeoutError:
             raise timed_out(target.key, self._timeout) from None
 

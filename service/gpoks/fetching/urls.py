@@ -138,3 +138,11 @@ def host_of(url: str) -> str:
     """The politeness key: the ASCII host name, with the port if it is not the scheme's default."""
     _, scheme, host, port = _read(url)
     return Target(scheme, host, port, "/").key
+
+
+def same_origin(first: str, second: str) -> bool:
+    """Whether two URLs have one scheme, host and port, however spelled. False if either is not valid."""
+    try:
+        return target_of(first).origin == target_of(second).origin
+    except ValueError:
+        return False

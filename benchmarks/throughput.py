@@ -21,7 +21,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from benchmarks.harness import Report, cpu_seconds, megabytes, percentile, polls, polls_since, print_table
 from benchmarks.nginx import PAGES, Nginx
-from gpoks.polling.parsers import IDLE
+from gpoks.worker.parsers import IDLE
 from tests.support.server import Server
 from tests.support.waiting import wait_until
 

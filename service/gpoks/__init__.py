@@ -2,11 +2,15 @@
 
 from typing import TYPE_CHECKING, Any
 
+from gpoks.compat import old_paths
+
 if TYPE_CHECKING:
     from gpoks.allocation import Allocator
 
 __version__ = "0.1.0"
 __all__ = ["Allocator"]
+
+old_paths.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -16,7 +16,8 @@ from pydantic import (
     model_validator,
 )
 
-from gpoks.content.filters import Filters, check_filters
+from gpoks.content.filter_checks import check_filters
+from gpoks.content.filters import Filters
 from gpoks.fetching.urls import check_url
 from gpoks.units import parse_duration
 

@@ -10,9 +10,9 @@ import httpx
 from fastapi import FastAPI
 from starlette.types import Receive, Scope, Send
 
+from gpoks.application.service import Service
 from gpoks.notifications.courier import DELIVERY_PERIOD
 from gpoks.polling.budget import Bucket
-from gpoks.service import Service
 from gpoks.settings import Settings
 from gpoks.simulation.web.app import simulated_app
 from gpoks.simulation.web.pages import Duration, Page, PageSpec, Poisson

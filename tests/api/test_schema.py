@@ -16,9 +16,9 @@ import httpx
 import pytest
 import uvicorn
 
-from gpoks.api.app import create_app
+from gpoks.application.service import Service
 from gpoks.notifications.sender import DeliveryError, Sender
-from gpoks.service import Service
+from gpoks.server import create_app
 from gpoks.settings import Settings
 from tests.support.server import Api, environment
 from tests.support.waiting import wait_until

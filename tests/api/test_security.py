@@ -6,7 +6,7 @@ import pytest
 from fastapi.routing import iter_route_contexts
 from starlette.routing import Mount
 
-from gpoks.web import sessions
+from gpoks.api import sessions
 from tests.support.server import Api, running
 
 TOKEN = "correct-horse-battery-staple"

@@ -3,7 +3,7 @@ from contextlib import closing
 import pytest
 from sqlalchemy import text
 
-from gpoks.service import Service
+from gpoks.application.service import Service
 from gpoks.settings import Settings
 from gpoks.storage import leadership, schedule
 from gpoks.storage.database import StorageError

@@ -3,8 +3,10 @@ import sys
 
 import pytest
 
+from gpoks.alerts.conditions import should_alert
 from gpoks.content.extract import extract
-from gpoks.content.filters import Filters, check_filters, should_alert
+from gpoks.content.filter_checks import check_filters
+from gpoks.content.filters import Filters
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ from hashlib import sha256
 import pytest
 
 from gpoks.content.extract import extract
-from gpoks.content.filters import Filters, check_filters
+from gpoks.content.filter_checks import check_filters
+from gpoks.content.filters import Filters
 from gpoks.content.suggest import Version, accept, suggest
 
 STEPS = 8

@@ -10,7 +10,7 @@ import pytest
 
 from gpoks.errors import Kind
 from gpoks.fetching.failures import MAX_RETRY_AFTER, retry_after
-from gpoks.fetching.gate import Gate, NotNow, Turn
+from gpoks.fetching.gate import Admission, HostGate, NotNow
 from tests.support.fetching import SkippingClock, until
 from tests.support.site import Site
 
@@ -104,10 +104,10 @@ async def test_a_503_with_no_time_is_an_ordinary_answer(web, site):
 
 async def test_hosts_are_forgotten_unless_they_are_paused_or_in_use():
     clock = SkippingClock()
-    gate = Gate(1, 6, clock)
+    gate = HostGate(1, 6, clock)
 
     def turn(key):
-        return Turn(gate, key, 0, patient=False, since=math.inf)
+        return Admission(gate, key, 0, patient=False, since=math.inf)
 
     async with turn("paused") as paused:
         paused.pause(10**6)

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from gpoks.alerts.conditions import should_alert
 from gpoks.content.extract import extract
-from gpoks.content.filters import should_alert
 from tests.importing.files import A, Imported, zipped
 
 PAGE = """<html><body><h1>Shop</h1><div id="list" class="box">

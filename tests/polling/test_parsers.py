@@ -12,9 +12,9 @@ import uvloop
 
 from gpoks.content.filters import Filters
 from gpoks.errors import Kind, PollError
-from gpoks.polling import parsers as module
-from gpoks.polling.page import read_page
-from gpoks.polling.parsers import Parsers
+from gpoks.worker import parsers as module
+from gpoks.worker.page import read_page
+from gpoks.worker.parsers import Parsers
 from tests.support.fetching import until
 
 STUCK = re.match, "(a+)+$", "a" * 60 + "b"
@@ -159,7 +159,7 @@ async def test_a_process_has_no_secrets_and_no_large_imports(make, monkeypatch):
 async def test_a_stuck_process_dies_with_its_parent():
     stuck = "import os, re; os.write(2, b'%d\\n' % os.getpid()); re.match('(a+)+$', 'a' * 60 + 'b')"
     code = (
-        f"import asyncio, gpoks.polling.parsers as p; asyncio.run(p.Parsers(60).call(exec, {stuck!r}, {{}}))"
+        f"import asyncio, gpoks.worker.parsers as p; asyncio.run(p.Parsers(60).call(exec, {stuck!r}, {{}}))"
     )
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as parent:
         pid = int(parent.stderr.readline())

@@ -5,7 +5,7 @@ import hashlib
 import pytest
 from sqlalchemy import select
 
-from gpoks import editing
+from gpoks.application import editing
 from gpoks.clock import Clock
 from gpoks.compression import pack, unpack
 from gpoks.polling.messages import Outcome

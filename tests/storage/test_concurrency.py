@@ -4,7 +4,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
-from gpoks import editing
+from gpoks.application import editing
 from gpoks.storage import history
 from gpoks.storage.database import Database
 from tests.support.server import running

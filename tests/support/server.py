@@ -12,8 +12,8 @@ from pathlib import Path
 import httpx
 from anyio.from_thread import start_blocking_portal
 
-from gpoks.api.app import create_app
-from gpoks.service import Service
+from gpoks.application.service import Service
+from gpoks.server import create_app
 from gpoks.settings import Settings
 from tests.support.waiting import free_port, wait_until
 

@@ -6,13 +6,13 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, HTTPException, Query
 from pydantic import BaseModel, Field
 
-from gpoks import editing
 from gpoks.allocation import Estimate
 from gpoks.api.common import GREATEST_ID, Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
-from gpoks.service import Service, stretch_warning
+from gpoks.application import editing
+from gpoks.application.service import Service, stretch_warning
 from gpoks.settings import Objective
 from gpoks.storage import resources
-from gpoks.storage.records import Resource
+from gpoks.storage.records import StoredResource
 from gpoks.units import format_duration
 
 router = APIRouter(prefix="/v1", tags=["allocations"])
@@ -55,11 +55,11 @@ class Posterior(Allocation):
     reason: str = Field(description="Why it is polled as often as it is.")
 
 
-def _allocation(resource: Resource, estimate: Estimate) -> dict[str, Any]:
+def _allocation(resource: StoredResource, estimate: Estimate) -> dict[str, Any]:
     return {"resource_id": resource.id, "url": resource.url, "name": resource.name, **estimate._asdict()}
 
 
-def reason(resource: Resource, estimate: Estimate) -> str:
+def reason(resource: StoredResource, estimate: Estimate) -> str:
     if resource.paused:
         return "It is paused, so it is polled only on demand."
     if resource.failures:

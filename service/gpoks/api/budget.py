@@ -7,10 +7,10 @@ from fastapi import APIRouter, Query
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from sqlalchemy import Connection
 
-from gpoks import writers
 from gpoks.api.common import Running
-from gpoks.polling.plan import Aim, current_aim, set_aim
-from gpoks.service import Service
+from gpoks.application import writers
+from gpoks.application.service import Service
+from gpoks.polling.planner import Aim, current_aim, set_aim
 from gpoks.settings import Objective
 from gpoks.units import format_budget, parse_budget
 

@@ -8,8 +8,8 @@ from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 
 from gpoks.api.common import GREATEST_ID, Cursor, Id, Limit, Page, Running, Time, Words, id_cursor, split_page
+from gpoks.application.service import Service
 from gpoks.content import diff
-from gpoks.service import Service
 from gpoks.storage import history
 from gpoks.storage.records import Snapshot
 from gpoks.units import format_time

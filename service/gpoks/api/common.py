@@ -9,8 +9,8 @@ from typing import Annotated, Any, Generic, TypeVar
 from fastapi import Depends, Path, Query, Request
 from pydantic import BaseModel, BeforeValidator, Field
 
-from gpoks.editing import Refused
-from gpoks.service import Service
+from gpoks.application.editing import Refused
+from gpoks.application.service import Service
 
 T = TypeVar("T")
 GREATEST_ID = 2**63 - 1

@@ -8,15 +8,15 @@ from fastapi import APIRouter, Body, HTTPException
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel
 
-from gpoks import editing
 from gpoks.api.common import Id, Page, Running
 from gpoks.api.resources import ResourceView, view
+from gpoks.application import editing
+from gpoks.application.service import Service
 from gpoks.compression import unpack
 from gpoks.content.suggest import Suggestion, Version, accept, suggest
 from gpoks.resources import FilterSpec, to_filters
-from gpoks.service import Service
 from gpoks.storage import history
-from gpoks.storage.records import Resource
+from gpoks.storage.records import StoredResource
 
 router = APIRouter(prefix="/v1/resources", tags=["content"])
 
@@ -41,7 +41,7 @@ class SuggestionView(BaseModel):
     examples: list[str]
 
 
-def _nothing_yet(resource: Resource) -> HTTPException:
+def _nothing_yet(resource: StoredResource) -> HTTPException:
     cause = f"its last poll failed: {resource.error}" if resource.error else "poll it first"
     return HTTPException(404, f"resource {resource.id} has no content yet; {cause}")
 
@@ -74,7 +74,7 @@ async def preview(service: Running, id: Id, filters: Annotated[FilterSpec | None
     return asdict(await editing.read_body(service, bodies[0], spec.filters(), explain=True))
 
 
-async def _suggestions(service: Service, resource: Resource) -> list[Suggestion]:
+async def _suggestions(service: Service, resource: StoredResource) -> list[Suggestion]:
     bodies = await asyncio.to_thread(editing.latest_bodies, service, resource.id)
     if len(bodies) < 2:
         return []

@@ -10,7 +10,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from gpoks.api.common import GREATEST_ID, Limit, Running, Words
 from gpoks.api.security import FEED_PATH
-from gpoks.notifications.events import resource_link
+from gpoks.polling.events import resource_link
 from gpoks.storage import history
 from gpoks.storage.records import Change
 from gpoks.units import format_time

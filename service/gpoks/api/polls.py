@@ -7,9 +7,9 @@ from typing import Any
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 
-from gpoks import editing, writers
 from gpoks.api.common import Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
-from gpoks.service import Service
+from gpoks.application import editing, writers
+from gpoks.application.service import Service
 from gpoks.storage import history, resources, schedule
 from gpoks.storage.records import PollOutcome
 

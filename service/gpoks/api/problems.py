@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from gpoks import editing
+from gpoks.application import editing
 from gpoks.errors import PollError
 from gpoks.storage.database import StorageError
 

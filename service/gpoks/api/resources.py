@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Body, Query, Response
 from pydantic import BaseModel, Field
 
-from gpoks import editing, writers
 from gpoks.api.common import (
     Cursor,
     Id,
@@ -18,9 +17,10 @@ from gpoks.api.common import (
     encode_cursor,
     split_page,
 )
+from gpoks.application import editing, writers
 from gpoks.resources import FilterSpec, ResourceSpec
 from gpoks.storage import resources
-from gpoks.storage.records import Resource, State
+from gpoks.storage.records import State, StoredResource
 
 router = APIRouter(prefix="/v1", tags=["resources"])
 
@@ -75,13 +75,13 @@ class TagView(BaseModel):
     resources: int
 
 
-def view(resource: Resource) -> dict[str, Any]:
+def view(resource: StoredResource) -> dict[str, Any]:
     stored = {name: getattr(resource, name) for name in _STORED_FIELDS}
     derived = {"header_names": list(resource.headers), "changed_at": resource.changed_at or None}
     return _DEFAULT_FILTERS | resource.filters | stored | derived
 
 
-_STORED_FIELDS = [name for name in ResourceView.model_fields if hasattr(Resource, name)]
+_STORED_FIELDS = [name for name in ResourceView.model_fields if hasattr(StoredResource, name)]
 
 
 @router.post("/resources", status_code=201, response_model=ResourceView)

@@ -12,9 +12,9 @@ from starlette.requests import cookie_parser
 from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from gpoks.api import sessions
 from gpoks.api.problems import problem
 from gpoks.settings import Settings
-from gpoks.web import sessions
 
 OPEN_PATHS = frozenset({"/healthz", "/readyz"})
 SIGN_IN_PATHS = frozenset({"/login", "/login/style.css", "/login/icon.svg"})
@@ -75,7 +75,7 @@ def _ask_for_token(scope: Scope, headers: Headers) -> Response:
     )
 
 
-class Gate:
+class AuthMiddleware:
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
         self._token = settings.api_token.get_secret_value() if settings.api_token else None

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field
 from gpoks import __version__
 from gpoks.api.budget import AimView, aim_view
 from gpoks.api.common import Running, Time
-from gpoks.polling.plan import current_aim
+from gpoks.polling.planner import current_aim
 from gpoks.storage import history, outbox
 from gpoks.storage.database import StorageError
 

@@ -8,13 +8,13 @@ from typing import Any
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, ConfigDict, Field
 
-from gpoks import writers
 from gpoks.api.common import Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
-from gpoks.editing import Refused
-from gpoks.notifications.events import trial_event
+from gpoks.application import writers
+from gpoks.application.editing import Refused
+from gpoks.application.service import Service
 from gpoks.notifications.sender import DeliveryError, new_secret
+from gpoks.polling.events import trial_event
 from gpoks.resources import Tags, Text
-from gpoks.service import Service
 from gpoks.storage import outbox
 from gpoks.storage.outbox import Backlog, Subscription
 

@@ -10,12 +10,13 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
-from gpoks import editing, importing
+from gpoks import importing
 from gpoks.api.common import Running
+from gpoks.application import editing
+from gpoks.application.service import Service
 from gpoks.fetching.urls import split_credentials
 from gpoks.importing import Entry, Problem, export
 from gpoks.resources import FilterSpec, NewResource
-from gpoks.service import Service
 from gpoks.storage import resources
 
 router = APIRouter(prefix="/v1", tags=["import and export"])

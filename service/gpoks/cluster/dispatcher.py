@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from gpoks.clock import Clock
-from gpoks.cluster.desk import EVENTS, Desk
+from gpoks.cluster.granter import EVENTS, JobGranter
 from gpoks.cluster.link import Link
 from gpoks.cluster.streams import JOBS, OUTCOMES, Streams
 from gpoks.cluster.tasks import OUTAGE, race
 from gpoks.metrics import Metrics
-from gpoks.polling.dispatch import Deliver, Office
+from gpoks.polling.dispatch import Deliver, Leadership
 from gpoks.polling.messages import Job, Outcome
 from gpoks.settings import Settings
 
@@ -33,8 +33,8 @@ class NatsDispatcher:
         for event in EVENTS:
             self._events.labels(event)
         self._workers = metrics.gauge("cluster_workers", "Workers that are asking for jobs.")
-        self._desk: Desk | None = None
-        self._desk_changed = asyncio.Event()
+        self._granter: JobGranter | None = None
+        self._granter_changed = asyncio.Event()
         self._worker_seen_at = self._refused_at = -math.inf
         self._refusal = ""
 
@@ -44,7 +44,7 @@ class NatsDispatcher:
 
     @property
     def warning(self) -> str | None:
-        return _NO_WORKER if self._desk and self._desk.is_open and not self._has_workers else None
+        return _NO_WORKER if self._granter and self._granter.is_open and not self._has_workers else None
 
     @property
     def _is_refusing(self) -> bool:
@@ -52,35 +52,39 @@ class NatsDispatcher:
 
     @property
     def _has_workers(self) -> bool:
-        seen_at = max(self._worker_seen_at, self._desk.claimed_at if self._desk else -math.inf)
+        seen_at = max(self._worker_seen_at, self._granter.claimed_at if self._granter else -math.inf)
         return self._clock.monotonic() - seen_at < _PRESENCE
 
     @property
     def has_room(self) -> bool:
-        if (desk := self._desk) is None or not desk.is_open:
+        if (granter := self._granter) is None or not granter.is_open:
             return False
-        return self._has_workers and not desk.ledger.is_backed_up(self._clock.monotonic())
+        return self._has_workers and not granter.open_jobs.is_backed_up(self._clock.monotonic())
 
     async def start(self, deliver: Deliver) -> None:
         self._deliver = deliver
         self._link.start()
 
-    async def lead(self, office: Office) -> None:
-        secret = await asyncio.to_thread(office.term.secret)
-        self._desk = Desk(office, secret, self._settings.host_delay, self._deliver, self._events, self._clock)
-        self._desk_changed.set()
+    async def lead(self, leadership: Leadership) -> None:
+        secret = await asyncio.to_thread(leadership.term.secret)
+        self._granter = JobGranter(
+            leadership, secret, self._settings.host_delay, self._deliver, self._events, self._clock
+        )
+        self._granter_changed.set()
 
     def resign(self) -> None:
-        self._desk = None
-        self._desk_changed.set()
+        self._granter = None
+        self._granter_changed.set()
 
     async def _session(self, streams: Streams) -> None:
-        await race(self._watch(streams), self._staff_desk(streams))
+        await race(self._watch(streams), self._grant_while_leading(streams))
 
-    async def _staff_desk(self, streams: Streams) -> None:
+    async def _grant_while_leading(self, streams: Streams) -> None:
         while True:
-            self._desk_changed.clear()
-            await race(self._desk_changed.wait(), *([self._desk.serve(streams)] if self._desk else []))
+            self._granter_changed.clear()
+            await race(
+                self._granter_changed.wait(), *([self._granter.serve(streams)] if self._granter else [])
+            )
 
     async def _watch(self, streams: Streams) -> None:
         """Look for workers, which also proves that the queues still exist."""
@@ -99,9 +103,9 @@ class NatsDispatcher:
             await asyncio.sleep(_WATCH_PERIOD)
 
     async def submit(self, jobs: Sequence[Job]) -> None:
-        if not jobs or self._desk is None:
+        if not jobs or self._granter is None:
             return
-        self._desk.ledger.offer(jobs, self._clock.monotonic())
+        self._granter.open_jobs.offer(jobs, self._clock.monotonic())
         if streams := self._link.streams:
             try:
                 await streams.put_tickets([job.ticket for job in jobs])
@@ -114,15 +118,15 @@ class NatsDispatcher:
                 self._refused_at = -math.inf
 
     async def confirm(self, outcomes: Sequence[Outcome]) -> None:
-        if self._desk:
+        if self._granter:
             with suppress(*OUTAGE):  # They come again, and are then found to be stale.
-                await self._desk.confirm(outcomes)
+                await self._granter.confirm(outcomes)
 
     async def drain(self, timeout: float | None) -> None:
         """What is still running after the timeout is left to the next coordinator."""
         with suppress(TimeoutError):
             async with asyncio.timeout(timeout):
-                while (desk := self._desk) and desk.is_open and desk.ledger:
+                while (granter := self._granter) and granter.is_open and granter.open_jobs:
                     await asyncio.sleep(0.02)
 
     async def aclose(self) -> None:

@@ -11,13 +11,13 @@ from typing import Self
 from nats.aio.msg import Msg
 
 from gpoks.cluster import wire
-from gpoks.cluster.ledger import START_BY
 from gpoks.cluster.link import RETRY, Link
+from gpoks.cluster.open_jobs import START_BY
 from gpoks.cluster.streams import ACK_WAIT, CLAIMS, JOBS, Streams
 from gpoks.cluster.tasks import OUTAGE, Tasks, race
 from gpoks.polling.messages import Job, Outcome, Ticket
-from gpoks.polling.worker import Worker
 from gpoks.settings import Settings
+from gpoks.worker.worker import Worker
 
 log = logging.getLogger(__name__)
 

@@ -35,8 +35,8 @@ log = logging.getLogger(__name__)
 @setting_flags()
 def serve(host: str, port: int, simulate: str | None, seed: int | None, **flags: Any) -> None:
     """Run the service. Each setting is also read from a variable, such as GPOKS_BUDGET."""
-    from gpoks.api.app import create_app
-    from gpoks.service import Service
+    from gpoks.application.service import Service
+    from gpoks.server import create_app
     from gpoks.storage.database import StorageError
 
     tune()

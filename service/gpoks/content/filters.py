@@ -1,123 +1,27 @@
 """What part of a page is watched."""
 
-import re
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Annotated
 
-from gpoks.content.text import fold
-
-MAX_RULES = 200  # in each list
-MAX_RULE_LENGTH = 2000
+from gpoks.options import Option
 
 
 @dataclass(frozen=True, slots=True)
 class Filters:
-    css: str | None = None
-    xpath: str | None = None
-    jsonpath: str | None = None
-    exclude: tuple[str, ...] = ()  # CSS selectors of elements to drop
-    ignore: tuple[str, ...] = ()  # regular expressions of text to drop
-    unordered: tuple[str, ...] = ()  # CSS selectors of elements whose children may come in any order
-    ignore_order: bool = False
-    raw: bool = False  # compare bytes
-    links: bool = False  # watch link targets too
-    encoding: str | None = None
-    auto_ignore: bool = True
-    appears: tuple[str, ...] = ()  # alert only when one of these texts appears...
-    disappears: tuple[str, ...] = ()  # ...or one of these disappears
+    css: Annotated[str | None, Option("Watch only the elements that match this CSS selector.")] = None
+    xpath: Annotated[str | None, Option("Watch only what this XPath 1.0 expression selects.")] = None
+    jsonpath: Annotated[str | None, Option("Watch only what this RFC 9535 JSONPath selects.")] = None
+    exclude: Annotated[tuple[str, ...], Option("CSS selectors of elements to leave out.")] = ()
+    ignore: Annotated[tuple[str, ...], Option("Regular expressions (RE2) of text to leave out.")] = ()
+    unordered: Annotated[
+        tuple[str, ...], Option("CSS selectors of elements whose children may be shuffled.")
+    ] = ()
+    ignore_order: Annotated[bool, Option("The same lines in another order are no change.")] = False
+    raw: Annotated[bool, Option("Compare bytes instead of text.")] = False
+    links: Annotated[bool, Option("Watch the targets of links too.")] = False
+    encoding: Annotated[str | None, Option("Read the page in this encoding, whatever it declares.")] = None
+    auto_ignore: Annotated[bool, Option("Leave out request ids, consent banners and the like.")] = True
 
-
-def check_filters(filters: Filters) -> None:
-    """Raise ValueError, starting with the field's name, if a filter is invalid."""
-    _check_combination(filters)
-    for field, check in _CHECKS.items():
-        value = getattr(filters, field)
-        rules = () if value is None else (value,) if isinstance(value, str) else value
-        if len(rules) > MAX_RULES:
-            raise ValueError(f"{field}: {len(rules)} entries are too many; use at most {MAX_RULES}")
-        for rule in rules:
-            try:
-                _check_text(rule)
-                check(rule)
-            except ValueError as error:
-                raise ValueError(f"{field}: {error}") from None
-
-
-def should_alert(filters: Filters, before: str, after: str) -> bool:
-    """Whether a change meets the resource's `appears` and `disappears` conditions, if it has any."""
-    if not (filters.appears or filters.disappears):
-        return True
-    old, new = fold(before), fold(after)
-    return any(text in new and text not in old for text in map(fold, filters.appears)) or any(
-        text in old and text not in new for text in map(fold, filters.disappears)
-    )
-
-
-def _check_combination(filters: Filters) -> None:
-    selectors = [name for name in ("css", "xpath", "jsonpath") if getattr(filters, name) is not None]
-    if len(selectors) > 1:
-        raise ValueError(f"{selectors[0]}: it cannot be combined with {selectors[1]}; use only one of them")
-    for_markup = [name for name in ("exclude", "unordered", "links") if getattr(filters, name)]
-    for_text = [name for name in ("ignore", "ignore_order") if getattr(filters, name)]
-    if filters.raw and (others := selectors + for_markup + for_text):
-        raise ValueError(f"raw: it compares every byte, so {others[0]} would do nothing; remove one of them")
-    if filters.jsonpath is not None and for_markup:
-        raise ValueError(
-            f"{for_markup[0]}: it applies to HTML and XML, not with jsonpath; remove one of them"
-        )
-
-
-def _check_text(rule: str) -> None:
-    if not rule.strip():
-        raise ValueError("an entry is blank; fill it in or leave it out")
-    if len(rule) > MAX_RULE_LENGTH:
-        raise ValueError(f"{len(rule)} characters are too many; use at most {MAX_RULE_LENGTH}")
-    if re.search("[\0\ud800-\udfff]", rule):
-        raise ValueError("it holds a NUL or half of a surrogate pair; remove that character")
-
-
-# Each parser is imported on first use, so that a process pays only for the filters it meets.
-
-
-def _check_css(rule: str) -> None:
-    from gpoks.content.dom import check_css
-
-    check_css(rule)
-
-
-def _check_xpath(rule: str) -> None:
-    from gpoks.content.xpath import check_xpath
-
-    check_xpath(rule)
-
-
-def _check_jsonpath(rule: str) -> None:
-    from gpoks.content.json_path import compile_jsonpath
-
-    compile_jsonpath(rule)
-
-
-def _check_pattern(rule: str) -> None:
-    from gpoks.content.patterns import compile_pattern
-
-    compile_pattern(rule)
-
-
-def _check_encoding(rule: str) -> None:
-    from gpoks.content.encoding import codec_for
-
-    if codec_for(rule) is None:
-        raise ValueError(f"{rule!r} is not a known encoding; use a name such as utf-8 or windows-1252")
-
-
-_CHECKS: dict[str, Callable[[str], None]] = {
-    "css": _check_css,
-    "xpath": _check_xpath,
-    "jsonpath": _check_jsonpath,
-    "exclude": _check_css,
-    "unordered": _check_css,
-    "ignore": _check_pattern,
-    "encoding": _check_encoding,
-    "appears": _check_text,
-    "disappears": _check_text,
-}
+    # Callers of release 0.1 pass these here. They are `alerts.Conditions`, and extraction does not read them.
+    appears: tuple[str, ...] = ()
+    disappears: tuple[str, ...] = ()

@@ -53,8 +53,8 @@ def _read(version: Version, filters: Filters) -> _Reading | None:
 
 
 def _candidates(readings: list[_Reading], filters: Filters) -> Iterator[Suggestion]:
-    from gpoks.content import churn, regions, values
-    from gpoks.content.encoding import to_utf8
+    from gpoks.content.formats.encoding import to_utf8
+    from gpoks.content.offers import churn, regions, values
 
     history = [reading.lines for reading in readings]
     periphery = churn.Periphery(set(), set())

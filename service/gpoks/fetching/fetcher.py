@@ -9,7 +9,7 @@ from gpoks.clock import Clock
 from gpoks.errors import Kind, PollError
 from gpoks.fetching import failures, robots
 from gpoks.fetching.client import Answer, Client
-from gpoks.fetching.gate import Gate, Turn
+from gpoks.fetching.gate import Admission, HostGate
 from gpoks.fetching.redirects import MAX_REDIRECTS, REDIRECTS, ChainCookies, follow
 from gpoks.fetching.urls import Target
 from gpoks.settings import Settings
@@ -30,7 +30,7 @@ class Fetch:
     obey_robots: bool = False
     manual: bool = False
 
-    since: float = math.inf  # see Turn
+    since: float = math.inf  # see Admission
     redirects: int = 0
     spent: float = 0.0  # seconds, without waits at the gate
     sent_at: float | None = None
@@ -45,7 +45,7 @@ class Fetcher:
         self._clock = clock
         self._timeout = settings.timeout
         self._token = robots.product_token(settings.user_agent)
-        self._gate = Gate(settings.host_delay, settings.host_connections, clock)
+        self._gate = HostGate(settings.host_delay, settings.host_connections, clock)
         self._robots = robots.RobotsCache(clock)
 
     async def get(self, fetch: Fetch) -> Answer:
@@ -87,17 +87,17 @@ class Fetcher:
         patient = fetch.redirects > 0 and not fetch.manual
 
         async def before_send() -> None:
-            if turn.early and not deadline.expired():
+            if admission.early and not deadline.expired():
                 paused, due = loop.time(), deadline.when() or 0
                 deadline.reschedule(None)
-                await turn.sending()
+                await admission.sending()
                 fetch.spent -= loop.time() - paused
                 deadline.reschedule(due + loop.time() - paused)
             else:
-                await turn.sending()
+                await admission.sending()
             fetch.sent_at = self._clock.now()
 
-        async with Turn(self._gate, target.key, delay, patient=patient, since=fetch.since) as turn:
+        async with Admission(self._gate, target.key, delay, patient=patient, since=fetch.since) as admission:
             fetch.sent_at, fetch.status, started = self._clock.now(), None, loop.time()
             try:
                 async with asyncio.timeout(self._timeout - fetch.spent) as deadline:
@@ -110,11 +110,11 @@ class Fetcher:
                 fetch.spent += loop.time() - started
             fetch.status = answer.status
             if target.path == "/robots.txt":  # a first connection is the one most likely to be read late
-                turn.count_from_answer()
+                admission.count_from_answer()
             if answer.status in (429, 503):
                 seconds = failures.retry_after(answer.headers, self._clock.now())
                 if answer.status == 429 or seconds is not None:
-                    turn.pause(seconds)
+                    admission.pause(seconds)
                     raise failures.throttled(target.key, answer.status, seconds)
         return answer
 

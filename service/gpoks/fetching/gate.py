@@ -31,7 +31,7 @@ class _Host:
     last_pause: int = 0  # the gate's count of pauses when this host last asked for one
 
 
-class Gate:
+class HostGate:
     def __init__(self, delay: float, connections: int, clock: Clock) -> None:
         self.delay = delay
         self.now = clock.monotonic
@@ -62,19 +62,19 @@ class Gate:
         self._sweep_at = max(1024, 2 * len(self._hosts))
 
 
-class Turn:
+class Admission:
     """One request's passage through the gate, as an async context manager.
 
-    `patient` waits out a Crawl-delay of any length. `since` is `Gate.pauses` when the job began: a
+    `patient` waits out a Crawl-delay of any length. `since` is `HostGate.pauses` when the job began: a
     later pause turns the request away even if it named no time.
     """
 
-    def __init__(self, gate: Gate, key: str, crawl_delay: float, *, patient: bool, since: float) -> None:
+    def __init__(self, gate: HostGate, key: str, crawl_delay: float, *, patient: bool, since: float) -> None:
         self._gate, self._key, self._patient, self._since = gate, key, patient, since
         self._gap = max(gate.delay, crawl_delay)
         self._sent = -math.inf
 
-    async def __aenter__(self) -> "Turn":
+    async def __aenter__(self) -> "Admission":
         host = self._host = self._gate.host(self._key)
         self._due(connected=False)  # a refusal need not queue
         host.users += 1

@@ -12,17 +12,17 @@ from sqlalchemy import Connection
 from gpoks.clock import Clock
 from gpoks.errors import Kind, PollError
 from gpoks.metrics import Metrics
-from gpoks.notifications.events import events_of
 from gpoks.polling.budget import LONGEST_TICK, Bucket
 from gpoks.polling.decide import decide
-from gpoks.polling.flights import Flights, Wanted
+from gpoks.polling.events import events_of
+from gpoks.polling.in_flight import PollsInFlight, RequestedPoll
 from gpoks.polling.messages import Job, Outcome, Ticket
-from gpoks.polling.plan import Plan, current_aim, drop_outdated_aim
+from gpoks.polling.planner import Planner, current_aim, drop_outdated_aim
 from gpoks.settings import Settings
 from gpoks.storage import history, outbox, resources, schedule, verdicts
 from gpoks.storage.database import StorageError
 from gpoks.storage.leadership import LEASE, Term
-from gpoks.storage.records import Resource, Verdict
+from gpoks.storage.records import StoredResource, Verdict
 
 log = logging.getLogger(__name__)
 
@@ -48,11 +48,11 @@ class Coordinator:
         self._clock_offset = clock.now() - clock.monotonic()
         # Workers of a cluster may go on sending for as long as the last coordinator's lease lasted.
         last_request = min(term.previous_heartbeat + (LEASE if settings.nats_url else 0), clock.now())
-        self.plan = Plan(term.database, settings, clock.now(), last_request, seed)
+        self.plan = Planner(term.database, settings, clock.now(), last_request, seed)
         budget = self.plan.aim.budget
         earned = min(max(clock.now() - term.previous_heartbeat, 0) * budget, 1)
         self._bucket = Bucket(budget, clock.monotonic(), earned)
-        self.flights = Flights(term.database, self.plan, self.lock, clock.now())
+        self.flights = PollsInFlight(term.database, self.plan, self.lock, clock.now())
         self._inherited: Sequence[Ticket] = ()
         self._refused: list[Outcome] = []
         self._observed: dict[tuple[int, int], float] = {}
@@ -108,7 +108,9 @@ class Coordinator:
                 self.plan.aim_at(aim)
                 self._bucket.rate = aim.budget
         hosts = {row.key: str(row.host) for row in wanted if row.key not in self.flights}
-        self.flights.wanted = {key: Wanted(hosts[key], ids) for key, ids in requests.items() if key in hosts}
+        self.flights.wanted = {
+            key: RequestedPoll(hosts[key], ids) for key, ids in requests.items() if key in hosts
+        }
         if edits:
             with self.term.write() as connection:
                 schedule.forget_edits(connection, edits)
@@ -174,7 +176,7 @@ class Coordinator:
         self._observed.clear()
 
     def _decide(
-        self, connection: Connection, rows: dict[int, Resource], outcomes: dict[int, Outcome]
+        self, connection: Connection, rows: dict[int, StoredResource], outcomes: dict[int, Outcome]
     ) -> list[Verdict]:
         baseline = history.baseline_texts(connection, [key for key in outcomes if outcomes[key].text])
         return [

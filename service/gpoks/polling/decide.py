@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from gpoks.alerts.conditions import should_alert
 from gpoks.compression import unpack
 from gpoks.content.diff import summarise
-from gpoks.content.filters import should_alert
 from gpoks.errors import PollError
 from gpoks.polling.messages import Job, Outcome
 from gpoks.resources import to_filters
 from gpoks.settings import Settings
-from gpoks.storage.records import RECENT_POLLS, Body, Poll, PollOutcome, Resource, Verdict, storable
+from gpoks.storage.records import RECENT_POLLS, Body, Poll, PollOutcome, StoredResource, Verdict, storable
 
 BROKEN_AFTER = 3  # failures in a row
 # Some servers answer 304 whatever has happened, so validators are trusted only this far.
@@ -27,7 +27,7 @@ NO_FAILURE: dict[str, Any] = {
 NO_VALIDATORS: dict[str, Any] = {"etag": None, "last_modified": None, "body_hash": None}
 
 
-def make_job(resource: Resource, now: float, manual: bool = False) -> Job:
+def make_job(resource: StoredResource, now: float, manual: bool = False) -> Job:
     trusted = (
         resource.not_modified < TRUSTED_NOT_MODIFIED and now - (resource.verified_at or 0) < TRUSTED_SECONDS
     )
@@ -47,7 +47,11 @@ def make_job(resource: Resource, now: float, manual: bool = False) -> Job:
 
 
 def decide(
-    resource: Resource, outcome: Outcome, settings: Settings, jitter: float, baseline_text: Callable[[], str]
+    resource: StoredResource,
+    outcome: Outcome,
+    settings: Settings,
+    jitter: float,
+    baseline_text: Callable[[], str],
 ) -> Verdict:
     """`jitter` is uniform on [0, 1); `baseline_text` is called only for a change."""
     kind = _classify(resource, outcome)
@@ -80,7 +84,7 @@ def decide(
     return verdict
 
 
-def _classify(resource: Resource, outcome: Outcome) -> PollOutcome:
+def _classify(resource: StoredResource, outcome: Outcome) -> PollOutcome:
     if outcome.error:
         return "error"
     if outcome.fingerprint in (None, resource.fingerprint):

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from gpoks.polling.messages import Job, Outcome, Ticket
-from gpoks.polling.worker import Worker
 from gpoks.storage.leadership import Term
+from gpoks.worker.worker import Worker
 
 Deliver = Callable[[Outcome], None]
 
 
-class Office(NamedTuple):
+class Leadership(NamedTuple):
     """What a dispatcher gets from the coordinator of its process."""
 
     term: Term
@@ -35,7 +35,7 @@ class Dispatcher(Protocol):
     async def start(self, deliver: Deliver) -> None:
         """Begin to pass outcomes to `deliver`, on the event loop."""
 
-    async def lead(self, office: Office) -> None:
+    async def lead(self, leadership: Leadership) -> None:
         """This process has become the coordinator."""
 
     def resign(self) -> None: ...
@@ -65,7 +65,7 @@ class LocalDispatcher:
     async def start(self, deliver: Deliver) -> None:
         self._deliver = deliver
 
-    async def lead(self, office: Office) -> None:
+    async def lead(self, leadership: Leadership) -> None:
         pass
 
     def resign(self) -> None:

@@ -11,7 +11,7 @@ from gpoks.clock import Clock
 from gpoks.metrics import Metrics
 from gpoks.polling.budget import LONGEST_TICK, tick_length
 from gpoks.polling.coordinator import Coordinator
-from gpoks.polling.dispatch import Dispatcher, Office
+from gpoks.polling.dispatch import Dispatcher, Leadership
 from gpoks.polling.messages import Outcome
 from gpoks.settings import Settings
 from gpoks.storage import leadership
@@ -104,7 +104,7 @@ class Loop:
             if (term := self.term) is None:
                 return
             with self.edge("tick", term):
-                coordinator = self.coordinator or await self._take_office(term)
+                coordinator = self.coordinator or await self._start_coordinating(term)
                 self._unstored += self._arrived
                 self._arrived.clear()
                 nudged, self._nudged = self._nudged, False
@@ -120,13 +120,13 @@ class Loop:
                 finally:
                     await self._dispatcher.confirm(outcomes[: len(outcomes) - len(self._unstored)])
 
-    async def _take_office(self, term: Term) -> Coordinator:
+    async def _start_coordinating(self, term: Term) -> Coordinator:
         coordinator = await _run(
             self._tick_thread,
             lambda: Coordinator(term, self._settings, self._metrics, self._clock, self._seed),
         )
         await self._dispatcher.lead(
-            Office(term, lambda: self.term is term and self.leased, coordinator.inherit)
+            Leadership(term, lambda: self.term is term and self.leased, coordinator.inherit)
         )
         if self.term is not term:
             self._dispatcher.resign()

@@ -135,7 +135,7 @@ def _create_private(path: Path) -> None:
         ) from error
 
 
-def take_turn(connection: Connection, name: Literal["migrations", "identities"]) -> None:
+def lock_until_commit(connection: Connection, name: Literal["migrations", "identities"]) -> None:
     """Wait for other transactions that named the same thing. On SQLite, writers take turns anyway."""
     if connection.dialect.name != "sqlite":
         connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCKS[name])))

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
 
-from gpoks.notifications.events import Event
-from gpoks.storage.records import storable
+from gpoks.storage.records import Event, storable
 from gpoks.storage.tables import outbox, subscriptions
 
 KEPT_FOR = 30 * 86_400

@@ -1,6 +1,7 @@
 """Rows as plain values. Nothing here touches the database."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -23,7 +24,7 @@ def storable(text: str) -> str:
 
 
 @dataclass(slots=True)
-class Resource:
+class StoredResource:
     id: int
     url: str
     host: str
@@ -105,11 +106,19 @@ class Poll(NamedTuple):
     error: str | None
 
 
+class Event(NamedTuple):
+    """Something that subscribers are told."""
+
+    id: str
+    tags: Sequence[str]  # of its resource
+    payload: str  # JSON
+
+
 @dataclass(slots=True)
 class Verdict:
     """What one poll means for its resource: the writes to make, all in one transaction."""
 
-    resource: Resource  # as it was before
+    resource: StoredResource  # as it was before
     poll: Poll
     values: dict[str, Any]  # columns of the resource to set
     text: bytes | None = None  # packed text of a new version

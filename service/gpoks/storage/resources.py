@@ -9,14 +9,14 @@ from sqlalchemy import Connection, and_, bindparam, case, delete, exists, func, 
 from gpoks.allocation import seed_state
 from gpoks.fetching.urls import host_of
 from gpoks.resources import FILTER_FIELDS, NewResource, ResourceSpec
-from gpoks.storage.database import take_turn
+from gpoks.storage.database import lock_until_commit
 from gpoks.storage.paging import Filter, Order, read_page
-from gpoks.storage.records import NOISY_PATTERNS, Resource, State
+from gpoks.storage.records import NOISY_PATTERNS, State, StoredResource
 from gpoks.storage.tables import IS_NOISY, edits, hosts, resources, tags
 
 Sort = Literal["id", "name", "changed_at", "changes"]
 
-_SELECT = select(*(resources.c[item.name] for item in fields(Resource)))
+_SELECT = select(*(resources.c[item.name] for item in fields(StoredResource)))
 _BY_IDS = _SELECT.where(resources.c.id.in_(bindparam("ids", expanding=True))).order_by(resources.c.id)
 _LOCKED_BY_IDS = _BY_IDS.with_for_update()
 _SORT_KEYS = {
@@ -52,7 +52,7 @@ def lock_identities(connection: Connection) -> None:
 
     The unique index alone would fail the second of two edits, and deadlock two overlapping imports.
     """
-    take_turn(connection, "identities")
+    lock_until_commit(connection, "identities")
 
 
 def create(connection: Connection, new: Sequence[NewResource], now: float) -> list[int]:
@@ -81,16 +81,16 @@ def find_identities(connection: Connection, identities: Collection[str]) -> dict
     return {row.identity: row.id for row in connection.execute(query)}
 
 
-def get_many(connection: Connection, ids: Collection[int], lock: bool = False) -> dict[int, Resource]:
+def get_many(connection: Connection, ids: Collection[int], lock: bool = False) -> dict[int, StoredResource]:
     rows = connection.execute(_LOCKED_BY_IDS if lock else _BY_IDS, {"ids": list(ids)}).all()
-    return {row[0]: Resource(*row) for row in rows}
+    return {row[0]: StoredResource(*row) for row in rows}
 
 
-def get(connection: Connection, key: int, lock: bool = False) -> Resource | None:
+def get(connection: Connection, key: int, lock: bool = False) -> StoredResource | None:
     return get_many(connection, [key], lock).get(key)
 
 
-def replace(connection: Connection, old: Resource, spec: ResourceSpec, values: dict[str, Any]) -> None:
+def replace(connection: Connection, old: StoredResource, spec: ResourceSpec, values: dict[str, Any]) -> None:
     """Store an edited spec, and the further column values that follow from the edit."""
     connection.execute(update(resources).where(resources.c.id == old.id).values(_columns(spec) | values))
     if spec.tags != old.tags:
@@ -126,13 +126,13 @@ def page(
     tag: str | None = None,
     state: State | None = None,
     noisy: bool = False,
-) -> list[tuple[Resource, Any]]:
+) -> list[tuple[StoredResource, Any]]:
     """Resources with their sort values, starting after the given sort value and id."""
     keys = [resources.c.id] if sort == "id" else [_SORT_KEYS[sort], resources.c.id]
     query = _SELECT.add_columns(keys[0].label("sort_value"))
     order = Order(keys, descending, after and after[-len(keys) :])
     rows = read_page(connection, query, order, limit, list(_filters(search, tag, state, noisy)))
-    return [(Resource(*row[:-1]), row[-1]) for row in rows]
+    return [(StoredResource(*row[:-1]), row[-1]) for row in rows]
 
 
 def _filters(search: str | None, tag: str | None, state: State | None, noisy: bool) -> Iterator[Filter]:

@@ -10,7 +10,7 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, NullPool, create_engine, inspect
 
-from gpoks.storage.database import LOCK_WAIT, Database, StorageError, operational_errors, take_turn
+from gpoks.storage.database import LOCK_WAIT, Database, StorageError, lock_until_commit, operational_errors
 from gpoks.storage.tables import metadata
 
 
@@ -60,7 +60,7 @@ def _inspect_server(database: Database, scripts: ScriptDirectory) -> str | None:
                 f"the database's encoding is {encoding}, which cannot hold every page's text; "
                 "create one with ENCODING 'UTF8'"
             )
-        take_turn(connection, "migrations")
+        lock_until_commit(connection, "migrations")
         return _revision(connection, scripts)
 
 
@@ -88,7 +88,7 @@ def migrate(database: Database, target: str = "head") -> None:
     if revision == scripts.get_current_head():
         return
     with database.write() as connection:
-        take_turn(connection, "migrations")
+        lock_until_commit(connection, "migrations")
         _revision(connection, scripts)  # A newer release may have come first.
         config.attributes["connection"] = connection
         command.upgrade(config, target)

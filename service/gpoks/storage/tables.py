@@ -33,7 +33,7 @@ def _owner(primary_key: bool = True) -> Column[Any]:
     return Column("resource_id", Id, key, primary_key=primary_key, nullable=False)
 
 
-# `storage.records.Resource` has these columns in this order, up to `changes`.
+# `storage.records.StoredResource` has these columns in this order, up to `changes`.
 resources = Table(
     "resources",
     metadata,

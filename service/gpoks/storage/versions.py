@@ -6,7 +6,7 @@ from functools import cache
 from sqlalchemy import Connection, Insert, bindparam, delete, exists, func, insert, select
 
 from gpoks.storage.database import upsert
-from gpoks.storage.records import Body, Resource
+from gpoks.storage.records import Body, StoredResource
 from gpoks.storage.tables import bodies, changes, resources, snapshots
 
 KEPT_BODIES = 6
@@ -28,7 +28,7 @@ _DROP_SNAPSHOTS = delete(snapshots).where(
 _DROP_BODIES = delete(bodies).where(bodies.c.resource_id == _KEY, bodies.c.version <= bindparam("last"))
 
 
-def add_snapshots(connection: Connection, new: Sequence[tuple[Resource, float, bytes]]) -> None:
+def add_snapshots(connection: Connection, new: Sequence[tuple[StoredResource, float, bytes]]) -> None:
     """Store each packed text, taken at its time, as the next version of its resource."""
     if not new:
         return
@@ -64,7 +64,7 @@ def put_bodies(connection: Connection, new: Sequence[tuple[int, int, Body]]) -> 
     )
 
 
-def retire_baseline(connection: Connection, old: Resource) -> None:
+def retire_baseline(connection: Connection, old: StoredResource) -> None:
     """Drop the version that a new baseline replaces, keeping its text only if a change shows it."""
     shown = exists().where(changes.c.resource_id == old.id, changes.c.version == old.version)
     connection.execute(
@@ -73,7 +73,7 @@ def retire_baseline(connection: Connection, old: Resource) -> None:
     connection.execute(delete(bodies).where(bodies.c.resource_id == old.id, bodies.c.version == old.version))
 
 
-def drop_bodies(connection: Connection, old: Resource) -> None:
+def drop_bodies(connection: Connection, old: StoredResource) -> None:
     connection.execute(_DROP_BODIES, {"key": old.id, "last": old.version})
 
 

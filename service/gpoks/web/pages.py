@@ -7,8 +7,8 @@ from fastapi import APIRouter, FastAPI, Request, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
-from gpoks import editing
 from gpoks.api.common import Running
+from gpoks.application import editing
 from gpoks.web import sign_in
 from gpoks.web.rendering import STATIC, render
 

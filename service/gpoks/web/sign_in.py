@@ -7,8 +7,8 @@ from urllib.parse import parse_qsl
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse, RedirectResponse
 
+from gpoks.api import sessions
 from gpoks.api.common import Running
-from gpoks.web import sessions
 from gpoks.web.rendering import STATIC, render
 
 router = APIRouter(include_in_schema=False)

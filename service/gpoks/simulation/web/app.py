@@ -4,8 +4,8 @@ import asyncio
 
 from fastapi import APIRouter, FastAPI, Request
 
-from gpoks.api.app import create_app
 from gpoks.api.common import Cursor, Limit, Running, decode_cursor
+from gpoks.server import create_app
 from gpoks.simulation.web.truth import Report, Truth
 
 router = APIRouter(prefix="/v1", tags=["simulation"])

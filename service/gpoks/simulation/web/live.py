@@ -8,8 +8,8 @@ from contextlib import asynccontextmanager, suppress
 import click
 from fastapi import FastAPI
 
+from gpoks.application.service import Service
 from gpoks.clock import Clock
-from gpoks.service import Service
 from gpoks.settings import Settings
 from gpoks.simulation.web.app import simulated_app
 from gpoks.simulation.web.scenarios import Scenario

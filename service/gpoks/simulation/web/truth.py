@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from gpoks.api.common import Page, encode_cursor, split_page
-from gpoks.polling.plan import current_aim
+from gpoks.application.service import Service
+from gpoks.polling.planner import current_aim
 from gpoks.resources import NewResource, ResourceSpec
-from gpoks.service import Service
 from gpoks.simulation.web import optimum
 from gpoks.simulation.web.pages import PageSpec
 from gpoks.simulation.web.transport import DOMAIN, SimulatedWeb

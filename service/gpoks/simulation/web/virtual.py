@@ -6,13 +6,13 @@ from typing import Any, ParamSpec, TypeVar
 import httpx
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource
 
+from gpoks.application.service import Service
 from gpoks.clock import Clock
-from gpoks.polling.parsers import Parsers
-from gpoks.polling.worker import Worker
-from gpoks.service import Service
 from gpoks.settings import Settings
 from gpoks.simulation.web.pages import Duration
 from gpoks.units import parse_duration
+from gpoks.worker.parsers import Parsers
+from gpoks.worker.worker import Worker
 
 START = 1_767_571_200.0  # Monday 5 January 2026, 00:00 UTC
 

@@ -7,7 +7,7 @@ from json.encoder import encode_basestring
 from typing import Any, Self
 
 from gpoks.content.filters import Filters
-from gpoks.content.html_text import nothing_matches
+from gpoks.content.formats.html_text import nothing_matches
 from gpoks.content.text import Log, compose, note, plain_lines, without_surrogates
 from gpoks.errors import Kind, PollError
 
@@ -75,7 +75,7 @@ def parse_json(text: str) -> Any:
 
 def json_lines(documents: list[Any], filters: Filters, log: Log) -> list[str]:
     if filters.jsonpath is not None:
-        from gpoks.content.json_path import find
+        from gpoks.content.formats.json_path import find
 
         # Wildcards follow the order of keys, which must not matter.
         documents = [_with_sorted_keys(document, 0) for document in documents]

@@ -10,7 +10,7 @@ START_BY = 2.0  # a job that no worker claims within this time expires
 BACKLOG = 0.25
 
 
-class Ledger:
+class OpenJobs:
     """A ticket is offered, then running, then closed; it is never granted twice."""
 
     def __init__(self) -> None:

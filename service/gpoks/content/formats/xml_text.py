@@ -4,12 +4,12 @@ from typing import Any
 
 from lxml import etree
 
-from gpoks.content.feeds import feed_lines, is_feed, prose_lines
 from gpoks.content.filters import Filters
-from gpoks.content.html_text import nothing_matches
+from gpoks.content.formats.feeds import feed_lines, is_feed, prose_lines
+from gpoks.content.formats.html_text import nothing_matches
+from gpoks.content.formats.xml_tree import attributes_of, name_of, parse_xml
+from gpoks.content.formats.xpath import evaluate
 from gpoks.content.text import Log, blocks, compose, note, squeeze
-from gpoks.content.xml_tree import attributes_of, name_of, parse_xml
-from gpoks.content.xpath import evaluate
 from gpoks.errors import Kind, PollError
 
 

@@ -4,7 +4,8 @@ import asyncio
 from typing import Any
 from weakref import WeakValueDictionary
 
-from gpoks import writers
+from gpoks.application import writers
+from gpoks.application.service import Service
 from gpoks.compression import pack, unpack
 from gpoks.content.extract import Extraction, extract
 from gpoks.content.filters import Filters
@@ -12,9 +13,8 @@ from gpoks.errors import PollError
 from gpoks.fetching.urls import split_credentials
 from gpoks.polling.decide import NO_FAILURE, NO_VALIDATORS
 from gpoks.resources import NewResource, ResourceSpec, to_filters
-from gpoks.service import Service
 from gpoks.storage import history, resources, versions
-from gpoks.storage.records import Body, Resource
+from gpoks.storage.records import Body, StoredResource
 
 _ATTEMPTS = 5
 _NO_BASELINE = {"fingerprint": None, "known_at": None}
@@ -57,7 +57,7 @@ def admit(service: Service, spec: ResourceSpec) -> ResourceSpec:
     )
 
 
-def add(service: Service, spec: ResourceSpec) -> Resource:
+def add(service: Service, spec: ResourceSpec) -> StoredResource:
     spec = admit(service, spec)
     with service.database.write() as connection:
         created = resources.create(connection, [NewResource(spec)], service.clock.now())
@@ -68,7 +68,7 @@ def add(service: Service, spec: ResourceSpec) -> Resource:
     return resource
 
 
-def find(service: Service, key: int) -> Resource:
+def find(service: Service, key: int) -> StoredResource:
     with service.database.read() as connection:
         resource = resources.get(connection, key)
     if resource is None:
@@ -87,7 +87,7 @@ async def read_body(service: Service, body: Body, filters: Filters, explain: boo
     )
 
 
-async def edit(service: Service, key: int, changes: dict[str, Any]) -> Resource:
+async def edit(service: Service, key: int, changes: dict[str, Any]) -> StoredResource:
     """Set some fields of a resource; None puts a field back to its default.
 
     New filters are applied to the last body fetched, and the result is the new baseline. So the edit
@@ -107,7 +107,7 @@ async def edit(service: Service, key: int, changes: dict[str, Any]) -> Resource:
     raise Contended
 
 
-def _merge(service: Service, old: Resource, changes: dict[str, Any]) -> ResourceSpec:
+def _merge(service: Service, old: StoredResource, changes: dict[str, Any]) -> ResourceSpec:
     values = old.spec_values() | changes
     if (
         "headers" not in changes
@@ -133,8 +133,8 @@ async def _new_baseline(service: Service, key: int, filters: Filters) -> tuple[B
 
 
 def _store(
-    service: Service, seen: Resource, spec: ResourceSpec, baseline: tuple[Body, Extraction] | None
-) -> Resource | None:
+    service: Service, seen: StoredResource, spec: ResourceSpec, baseline: tuple[Body, Extraction] | None
+) -> StoredResource | None:
     """None if the resource is no longer what the edit was worked out from."""
     with service.database.write() as connection:
         if (spec.url, spec.filter_values()) != (seen.url, seen.filters):
@@ -165,11 +165,11 @@ def _store(
         return resources.get(connection, old.id)
 
 
-def _body_moved(old: Resource, seen: Resource) -> bool:
+def _body_moved(old: StoredResource, seen: StoredResource) -> bool:
     return (old.version, old.body_hash) != (seen.version, seen.body_hash)
 
 
-def _consequences(old: Resource, spec: ResourceSpec) -> dict[str, Any]:
+def _consequences(old: StoredResource, spec: ResourceSpec) -> dict[str, Any]:
     """An edit of what is fetched voids any poll in flight, and lifts the back-off."""
     watched = (spec.url, spec.filters()) != (old.url, to_filters(old.filters))
     if not watched and (spec.headers, spec.ignore_robots) == (old.headers, old.ignore_robots):

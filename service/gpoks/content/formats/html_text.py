@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from gpoks.content import dom
+from gpoks.content.document import Document
 from gpoks.content.filters import Filters
-from gpoks.content.furniture import hidden_elements, noisy_elements
+from gpoks.content.formats import dom
+from gpoks.content.formats.boilerplate import hidden_elements, noisy_elements
 from gpoks.content.text import BREAK, Log, blocks, note
 from gpoks.errors import Kind, PollError
 
@@ -20,7 +21,11 @@ _ENOUGH_TO_EXPLAIN = 10_000  # characters of one dropped element
 _LEAST_REVEALED = 200  # characters; "Please enable JavaScript" is shorter
 
 
-def read_html(markup: bytes, filters: Filters, url: str, log: Log) -> list[str]:
+def read_html(markup: bytes, filters: Filters, url: str, log: Log) -> Document:
+    return Document(_read_lines(markup, filters, url, log), "html")
+
+
+def _read_lines(markup: bytes, filters: Filters, url: str, log: Log) -> list[str]:
     if filters.xpath is not None:
         return _read_xpath(markup, filters.xpath, filters, url, log)
     page = dom.parse(markup)
@@ -103,7 +108,7 @@ def _value(node: LexborNode) -> str:
 
 
 def _read_xpath(markup: bytes, xpath: str, filters: Filters, url: str, log: Log) -> list[str]:
-    from gpoks.content.xpath import EXCLUDED, MATCHED, select_in_html
+    from gpoks.content.formats.xpath import EXCLUDED, MATCHED, select_in_html
 
     page = dom.parse(markup)
     for selector in filters.exclude:

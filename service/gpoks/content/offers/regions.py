@@ -7,10 +7,10 @@ from itertools import islice, pairwise
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from gpoks.content import dom
-from gpoks.content.churn import Periphery, matters
-from gpoks.content.furniture import hidden_elements, is_ranking, names
+from gpoks.content.formats import dom
+from gpoks.content.formats.boilerplate import hidden_elements, is_ranking, names
 from gpoks.content.offers import Suggestion, offer
+from gpoks.content.offers.churn import Periphery, matters
 from gpoks.content.text import blocks
 
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_-]*")

@@ -7,11 +7,11 @@ from typing import Any
 
 from lxml import etree
 
-from gpoks.content.dom import without_tracking
 from gpoks.content.filters import Filters
-from gpoks.content.html_text import fragment_lines
+from gpoks.content.formats.dom import without_tracking
+from gpoks.content.formats.html_text import fragment_lines
+from gpoks.content.formats.xml_tree import attributes_of, name_of
 from gpoks.content.text import BREAK, Log, blocks, note
-from gpoks.content.xml_tree import attributes_of, name_of
 
 _ENTRIES = ("{*}item", "{*}entry")
 _PROSE = frozenset(["description", "summary", "content", "content:encoded"])

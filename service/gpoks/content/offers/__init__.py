@@ -1,4 +1,4 @@
-"""An offered rule, and accepting it."""
+"""Rules that are offered against churn. This file has an offer itself; the others find them."""
 
 from dataclasses import dataclass, replace
 from hashlib import sha256

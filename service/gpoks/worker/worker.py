@@ -15,9 +15,9 @@ from gpoks.fetching.fetcher import Fetch, Fetcher
 from gpoks.fetching.gate import NotNow
 from gpoks.fetching.urls import Target
 from gpoks.polling.messages import Job, Outcome
-from gpoks.polling.page import read_page
-from gpoks.polling.parsers import MEMORY, Parsers
 from gpoks.settings import Settings
+from gpoks.worker.page import read_page
+from gpoks.worker.parsers import MEMORY, Parsers
 
 _SENDABLE = re.compile(r"[\t\x20-\x7e\x80-\xff]{1,4096}")
 _BODY_DIGITS = 24

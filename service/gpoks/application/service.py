@@ -16,14 +16,14 @@ from gpoks.notifications.courier import DELIVERY_PERIOD, Courier
 from gpoks.notifications.sender import Sender
 from gpoks.polling.dispatch import Dispatcher, LocalDispatcher
 from gpoks.polling.loop import HEARTBEAT, Loop
-from gpoks.polling.plan import Plan
+from gpoks.polling.planner import Planner
 from gpoks.polling.timers import Timers
-from gpoks.polling.worker import Worker
 from gpoks.settings import Settings
 from gpoks.storage import leadership, outbox, resources, schedule, versions
 from gpoks.storage.database import StorageError
 from gpoks.storage.leadership import Term
 from gpoks.storage.schema import open_database
+from gpoks.worker.worker import Worker
 
 log = logging.getLogger(__name__)
 
@@ -66,7 +66,7 @@ class Service:
         self.loop = Loop(self.database, settings, self.dispatcher, self.metrics, self.clock, seed)
         self.courier = Courier(self.loop, Sender(settings, self.worker.client), self.metrics, self.clock)
         self._timers = Timers(self.metrics) if timers else None
-        self._copy: tuple[Plan, float] | None = None
+        self._copy: tuple[Planner, float] | None = None
         self._copy_lock = threading.Lock()
         self._counts: _Counts | None = None
         self._stretched = False
@@ -103,7 +103,7 @@ class Service:
         self.database.close()
 
     @contextmanager
-    def plan(self) -> Iterator[Plan]:
+    def plan(self) -> Iterator[Planner]:
         """The coordinator's plan, or elsewhere a recent copy from the database. Blocks; be brief."""
         if coordinator := self.loop.coordinator:
             self._copy = None
@@ -114,7 +114,7 @@ class Service:
             began, copy = self.clock.monotonic(), self._copy
             if copy is None or began >= copy[1]:
                 copy = self._copy = (
-                    Plan(self.database, self.settings, self.clock.now()),
+                    Planner(self.database, self.settings, self.clock.now()),
                     self._reuse_until(began),
                 )
             yield copy[0]

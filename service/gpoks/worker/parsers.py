@@ -17,7 +17,7 @@ from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar, cast
 
 from gpoks.errors import Kind, PollError
-from gpoks.polling import parser_process as child
+from gpoks.worker import parser_process as child
 
 PATIENCE = 0.5
 IDLE = 60.0

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from selectolax.lexbor import LexborNode
 
-from gpoks.content.dom import ancestors, distinct, readable
+from gpoks.content.formats.dom import ancestors, distinct, readable
 from gpoks.content.noise import PRICE, RANKING
 
 _LONGEST_BANNER = 3000  # characters

@@ -7,34 +7,34 @@ from typing import NamedTuple
 
 from gpoks.polling.decide import make_job
 from gpoks.polling.messages import Job, Outcome, Ticket
-from gpoks.polling.plan import Plan
+from gpoks.polling.planner import Planner
 from gpoks.storage import resources
 from gpoks.storage.database import Database
 
 MOST_IN_FLIGHT = 2000
 
 
-class Flight(NamedTuple):
+class PollInFlight(NamedTuple):
     turn: int
     serial: int
     host: str
     requests: Sequence[int]  # the poll requests that its outcome answers
 
 
-class Wanted(NamedTuple):
+class RequestedPoll(NamedTuple):
     """A resource that users wait for."""
 
     host: str
     requests: Sequence[int]
 
 
-class Flights(dict[int, Flight]):
+class PollsInFlight(dict[int, PollInFlight]):
     """By resource. `lock` guards the plan, and is taken by the methods that read the database."""
 
-    def __init__(self, database: Database, plan: Plan, lock: threading.Lock, now: float) -> None:
+    def __init__(self, database: Database, plan: Planner, lock: threading.Lock, now: float) -> None:
         self._database, self._plan, self._lock = database, plan, lock
         self._serials = itertools.count(int(now * 1e6))  # beyond those of earlier coordinators
-        self.wanted: dict[int, Wanted] = {}
+        self.wanted: dict[int, RequestedPoll] = {}
 
     def launch(self, allowed: int, now: float) -> tuple[list[Job], list[Outcome]]:
         """The jobs to run, and the outcomes of requested polls that their host's limits rule out."""
@@ -98,7 +98,7 @@ class Flights(dict[int, Flight]):
                 self._begin(latest[key], rows[key].host, (), now)
 
     def _begin(self, ticket: Ticket, host: str, requests: Sequence[int], now: float) -> None:
-        self[ticket.resource_id] = Flight(ticket.turn, ticket.serial, host, requests)
+        self[ticket.resource_id] = PollInFlight(ticket.turn, ticket.serial, host, requests)
         self._plan.hosts.enter(host, now)
 
     def is_superseded(self, outcome: Outcome) -> bool:
@@ -106,7 +106,7 @@ class Flights(dict[int, Flight]):
         flight = self.get(outcome.resource_id)
         return flight is not None and flight.serial != outcome.serial
 
-    def land(self, outcome: Outcome) -> Flight | None:
+    def land(self, outcome: Outcome) -> PollInFlight | None:
         """End the flight that an outcome belongs to, unless it has already ended. Needs the lock."""
         if self.is_superseded(outcome) or (flight := self.pop(outcome.resource_id, None)) is None:
             return None

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from gpoks.allocation import Allocator, Resource
 from gpoks.polling.budget import tick_length
-from gpoks.polling.hosts import Hosts
+from gpoks.polling.host_limits import HostLimits
 from gpoks.settings import Objective, Settings
 from gpoks.storage import schedule
 from gpoks.storage.database import Database
@@ -43,7 +43,7 @@ def drop_outdated_aim(connection: Connection, settings: Settings) -> None:
             schedule.drop_override(connection, name)
 
 
-class Plan:
+class Planner:
     def __init__(
         self,
         database: Database,
@@ -72,7 +72,7 @@ class Plan:
             if len(rows) < _CHUNK:
                 break
             after = int(str(rows[-1].key))
-        self.hosts = Hosts(self.allocator, settings.host_delay, many_workers=bool(settings.nats_url))
+        self.hosts = HostLimits(self.allocator, settings.host_delay, many_workers=bool(settings.nats_url))
         self.hosts.restore(limits, last_request)
 
     def aim_at(self, aim: Aim) -> None:

@@ -6,7 +6,7 @@ from urllib.parse import urljoin
 
 from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode, SelectolaxError
 
-from gpoks.content.nesting import check_depth
+from gpoks.content.formats.nesting import check_depth
 from gpoks.content.text import BREAK, blocks
 
 _BLANK = LexborHTMLParser("")

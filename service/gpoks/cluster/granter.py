@@ -12,11 +12,11 @@ from prometheus_client import Counter
 
 from gpoks.clock import Clock
 from gpoks.cluster import wire
-from gpoks.cluster.ledger import START_BY, Ledger
+from gpoks.cluster.open_jobs import START_BY, OpenJobs
 from gpoks.cluster.streams import CLAIMS, OUTCOMES, Streams, is_large
 from gpoks.cluster.tasks import Tasks, race
 from gpoks.errors import Kind, PollError
-from gpoks.polling.dispatch import Deliver, Office
+from gpoks.polling.dispatch import Deliver, Leadership
 from gpoks.polling.messages import Job, Outcome, Ticket
 
 log = logging.getLogger(__name__)
@@ -34,19 +34,19 @@ class _Receipt:
     message: Msg
 
 
-class Desk:
+class JobGranter:
     def __init__(
         self,
-        office: Office,
+        leadership: Leadership,
         secret: bytes,
         host_delay: float,
         deliver: Deliver,
         events: Counter,
         clock: Clock,
     ) -> None:
-        self._office, self._secret, self._host_delay = office, secret, host_delay
+        self._leadership, self._secret, self._host_delay = leadership, secret, host_delay
         self._deliver, self._events, self._clock = deliver, events, clock
-        self.ledger = Ledger()
+        self.open_jobs = OpenJobs()
         self.is_open = False
         self.claimed_at = -math.inf
         self._inherited = False
@@ -58,8 +58,8 @@ class Desk:
         await asyncio.sleep(_SETTLE)
         if not self._inherited:
             tickets = await streams.unfinished()
-            self.ledger.start(tickets, -math.inf)
-            self._office.inherit(list(tickets))
+            self.open_jobs.start(tickets, -math.inf)
+            self._leadership.inherit(list(tickets))
             self._inherited = True
         try:
             async with streams.listen(CLAIMS, partial(self._grant, streams)):
@@ -71,14 +71,14 @@ class Desk:
             await self._tasks.end()
 
     def _room(self) -> int:
-        return _BATCH if self._office.leased() else 0
+        return _BATCH if self._leadership.leased() else 0
 
     async def _grant(self, streams: Streams, claim: Msg) -> None:
-        if not self._office.leased():
+        if not self._leadership.leased():
             return  # A refusal could overtake the successor's answer.
         self.claimed_at = now = self._clock.monotonic()
         try:
-            jobs = self.ledger.claimable(wire.load_claim(claim.data), now)
+            jobs = self.open_jobs.claimable(wire.load_claim(claim.data), now)
         except wire.Malformed as error:
             self._count_malformed("claim", error)
             return
@@ -89,7 +89,7 @@ class Desk:
                 for job in jobs[len(jobs) // 2 :]:
                     self._give_back(job.ticket, "expired")
             del jobs[len(jobs) // 2 :]
-        self.ledger.start([job.ticket for job in jobs], now)
+        self.open_jobs.start([job.ticket for job in jobs], now)
         self._events.labels("granted").inc(len(jobs))
         await claim.respond(data)
 
@@ -102,14 +102,14 @@ class Desk:
         while True:
             await asyncio.sleep(_AUDIT_PERIOD)
             now = self._clock.monotonic()
-            for ticket in self.ledger.unclaimed(now - START_BY):
+            for ticket in self.open_jobs.unclaimed(now - START_BY):
                 self._give_back(ticket, "expired")
-            if running := self.ledger.running(now - START_BY):
+            if running := self.open_jobs.running(now - START_BY):
                 for ticket in set(running) - await streams.unfinished():
                     self._give_back(ticket, "lost")
 
     def _give_back(self, ticket: Ticket, event: str, error: PollError | None = None) -> None:
-        if self.ledger.close(ticket):
+        if self.open_jobs.close(ticket):
             self._events.labels(event).inc()
             outcome = Outcome(ticket.resource_id, ticket.turn, self._clock.now(), serial=ticket.serial)
             outcome.expired, outcome.error, outcome.sent = error is None, error, event == "lost"
@@ -148,7 +148,7 @@ class Desk:
             self._count_malformed("outcome", error)
             await message.term()
             return
-        self.ledger.close(ticket)
+        self.open_jobs.close(ticket)
         self._deliver(outcome)
 
     def _count_malformed(self, kind: str, error: wire.Malformed) -> None:

@@ -27,7 +27,7 @@ class _Host:
     failing: set[int] = field(default_factory=set)
 
 
-class Hosts:
+class HostLimits:
     """Passes these limits on to the allocator. Only hosts with something to remember take memory.
 
     One worker keeps gaps by itself. With `many_workers`, a host that has a gap gets one poll at a

@@ -12,7 +12,7 @@ from typing import ParamSpec, TypeVar
 
 from sqlalchemy import Connection
 
-from gpoks.service import Service
+from gpoks.application.service import Service
 from gpoks.storage.database import LOCK_WAIT, StorageError
 
 P = ParamSpec("P")

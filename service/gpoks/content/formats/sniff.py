@@ -2,7 +2,7 @@
 
 import re
 
-from gpoks.content.encoding import header_codec, marked_codec, wide_codec
+from gpoks.content.formats.encoding import header_codec, marked_codec, wide_codec
 
 _BINARY_START = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"PK\x03\x04", b"\x1f\x8b")
 _CONTROLS = bytes([*range(9), 11, *range(14, 26), *range(28, 32)])

@@ -21,8 +21,8 @@ from gpoks.api import (
     transfer,
 )
 from gpoks.api.limits import SizeLimit
-from gpoks.api.security import Gate
-from gpoks.service import Service
+from gpoks.api.security import AuthMiddleware
+from gpoks.application.service import Service
 from gpoks.web import pages
 
 _ERRORS: dict[int | str, dict[str, Any]] = {
@@ -79,5 +79,5 @@ def create_app(service: Service) -> FastAPI:
         app.include_router(module.router)
     pages.install(app)
     app.add_middleware(SizeLimit, largest_import=service.settings.max_import)
-    app.add_middleware(Gate, settings=service.settings)
+    app.add_middleware(AuthMiddleware, settings=service.settings)
     return app

@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from gpoks.content.align import common_ends
-from gpoks.content.churn import DEADLINE, History, Periphery, literal
 from gpoks.content.noise import TIMESTAMP
 from gpoks.content.offers import Suggestion, offer
+from gpoks.content.offers.churn import DEADLINE, History, Periphery, literal
 
 _MEANINGFUL_ID = re.compile(
     r"commit|sha\d*\b|md5|hash|checksum|digest|fingerprint|order|track|parcel|ship|invoice|booking|ticket|"

@@ -1,0 +1,1 @@
+"""Is a change worth telling, and what should be said of it? No I/O."""

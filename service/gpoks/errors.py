@@ -1,4 +1,4 @@
-"""The one error type for anything that stops a poll."""
+"""Why a poll failed, and why a request to the service is turned down."""
 
 from enum import StrEnum
 
@@ -36,3 +36,15 @@ class PollError(Exception):
 
     def __str__(self) -> str:
         return self.message
+
+
+class NoMatch(PollError):
+    """The page was read, and its selector matches nothing."""
+
+
+class NotFound(LookupError):
+    """A request names something that does not exist."""
+
+
+class Refused(ValueError):
+    """A request has a wrong value. The message starts with the name of the field at fault."""

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Generic, TypeVar
 from fastapi import Depends, Path, Query, Request
 from pydantic import BaseModel, BeforeValidator, Field
 
-from gpoks.application.editing import Refused
 from gpoks.application.service import Service
+from gpoks.errors import Refused
 
 T = TypeVar("T")
 GREATEST_ID = 2**63 - 1

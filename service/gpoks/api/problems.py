@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gpoks.application import editing
-from gpoks.errors import PollError
+from gpoks.errors import NotFound, PollError, Refused
 from gpoks.storage.database import StorageError
 
 MEDIA_TYPE = "application/problem+json"
@@ -72,9 +72,9 @@ async def _explain(request: Request, error: Exception) -> Response:
             )
         case ValidationError():
             return _invalid([_field_error(item["loc"], item["type"], item["msg"]) for item in error.errors()])
-        case editing.Refused():
+        case Refused():
             return _invalid([_field_error((), "refused", str(error))])
-        case editing.Missing():
+        case NotFound():
             return problem(404, str(error))
         case editing.Duplicate():
             return problem(409, str(error), existing_id=error.existing)
@@ -117,6 +117,6 @@ def install(app: FastAPI) -> None:
     app.add_middleware(_Interruptions)
     for kind in (
         *(HTTPException, RequestValidationError, ValidationError, PollError, StorageError, Exception),
-        *(editing.Refused, editing.Missing, editing.Duplicate, editing.Contended, ClientDisconnect),
+        *(Refused, NotFound, editing.Duplicate, editing.Contended, ClientDisconnect),
     ):
         app.add_exception_handler(kind, _explain)

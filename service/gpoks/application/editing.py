@@ -9,7 +9,8 @@ from gpoks.application.service import Service
 from gpoks.compression import pack, unpack
 from gpoks.content.extract import Extraction, extract
 from gpoks.content.filters import Filters
-from gpoks.errors import PollError
+from gpoks.errors import NotFound, PollError
+from gpoks.errors import Refused as Refused
 from gpoks.fetching.urls import split_credentials
 from gpoks.polling.decide import NO_FAILURE, NO_VALIDATORS
 from gpoks.resources import NewResource, ResourceSpec, to_filters
@@ -22,11 +23,7 @@ _NO_BASELINE = {"fingerprint": None, "known_at": None}
 _queues: WeakValueDictionary[tuple[Service, int], asyncio.Lock] = WeakValueDictionary()
 
 
-class Refused(ValueError):
-    """The message starts with the name of the field at fault."""
-
-
-class Missing(LookupError):
+class Missing(NotFound):
     def __init__(self, key: int) -> None:
         super().__init__(f"there is no resource {key}")
 

@@ -24,6 +24,12 @@ class Subscription:
     failures: int  # in a row
     resume_at: float
     error: str | None
+    name: str | None = None
+    format: str = "standard"
+    subject: str | None = None
+    body: str | None = None
+    digest: str | None = None
+    enabled: bool = True
 
 
 class Message(NamedTuple):
@@ -35,6 +41,8 @@ class Message(NamedTuple):
     due_at: float | None
     attempts: int
     error: str | None
+    set_aside: bool = False
+    awaits_digest: bool = False
 
 
 class Backlog(NamedTuple):
@@ -88,7 +96,7 @@ def enqueue(connection: Connection, events: Sequence[Event], now: float) -> None
         }
         for event in events
         for key, tags in audience
-        if not tags or not set(tags).isdisjoint(event.tags)
+        if not tags or event.tags is None or not set(tags).isdisjoint(event.tags)
     ]:
         connection.execute(insert(outbox), rows)
 

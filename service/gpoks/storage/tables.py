@@ -15,7 +15,9 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    false,
     text,
+    true,
 )
 
 from gpoks.storage.records import NOISY_PATTERNS
@@ -206,6 +208,12 @@ subscriptions = Table(
     Column("failures", Integer, nullable=False, server_default="0"),
     Column("resume_at", Double, nullable=False, server_default="0"),
     Column("error", Text),
+    Column("name", Text),
+    Column("format", Text, nullable=False, server_default="standard"),
+    Column("subject", Text),
+    Column("body", Text),
+    Column("digest", Text),
+    Column("enabled", Boolean, nullable=False, server_default=true()),
     sqlite_autoincrement=True,
 )
 
@@ -221,6 +229,8 @@ outbox = Table(
     Column("due_at", Double),
     Column("attempts", Integer, nullable=False, server_default="0"),
     Column("error", Text),
+    Column("set_aside", Boolean, nullable=False, server_default=false()),
+    Column("awaits_digest", Boolean, nullable=False, server_default=false()),
     Index("outbox_due", "subscription_id", "due_at", "id"),
     Index("outbox_created_at", "created_at"),
     sqlite_autoincrement=True,

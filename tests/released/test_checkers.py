@@ -17,7 +17,7 @@ GONE = object()
 
 
 def edited(recording, path, value):
-    """A recording with one value replaced or removed. `path` has `>` between keys."""
+    """A recording with a value replaced or removed. In `path`, `>` separates keys and `#1` is an index."""
     document = node = load(recording)
     *parents, last = (int(key[1:]) if key.startswith("#") else key for key in path.split(" > "))
     for key in parents:
@@ -30,6 +30,7 @@ def edited(recording, path, value):
 
 
 def assert_reports(problems, expected):
+    """Some problem contains the expected words or, if those are None, there is no problem."""
     problems = list(problems)
     assert any(expected in problem for problem in problems) if expected else not problems, problems
 

@@ -119,18 +119,19 @@ def test_unchanged_pages_give_no_change_and_no_alert(upgraded, site, padding):
     assert all(message == undelivered["payload"] for message in messages)
 
 
-def test_a_page_edited_while_the_service_was_down_gives_one_change_that_shows_only_the_edit(upgraded, site):
-    for name in WITH_BASELINE:
-        WATCHED[name].serve(site, 35)
-    for expected in "changed", "unchanged":
-        outcomes = {name: upgraded.poll(IDS[name]) for name in WITH_BASELINE}
-        assert outcomes == dict.fromkeys(WITH_BASELINE, expected)
-    changes = _new_changes(upgraded)
-    assert [change["resource_id"] for change in changes] == [IDS[name] for name in WITH_BASELINE]
-    for name, change in zip(WITH_BASELINE, changes, strict=True):
-        assert change["alert"], name
-        removed, added = _edited_lines(upgraded, change)
-        assert added == "+" + re.sub(rf"\b{LAST_PRICE}\b", "35", removed[1:]), name
+def test_a_page_edited_while_the_service_was_down_gives_one_change_with_only_that_edit(released_url, site):
+    for page in WATCHED.values():
+        page.serve(site, 35)  # the price that the resource with conditions waits for
+    with serving(released_url, site, RECORDED["seconds"] + LATER) as api:
+        for expected in "changed", "unchanged":
+            outcomes = {name: api.poll(IDS[name]) for name in WITH_BASELINE}
+            assert outcomes == dict.fromkeys(WITH_BASELINE, expected)
+        changes = _new_changes(api)
+        assert [change["resource_id"] for change in changes] == [IDS[name] for name in WITH_BASELINE]
+        for name, change in zip(WITH_BASELINE, changes, strict=True):
+            assert change["alert"], name
+            removed, added = _edited_lines(api, change)
+            assert added == "+" + re.sub(rf"\b{LAST_PRICE}\b", "35", removed[1:]), name
 
 
 def test_stored_conditions_still_hold_back_an_alert(upgraded, site):

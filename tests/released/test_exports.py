@@ -9,7 +9,7 @@ from tests.released.subset import assert_none, differences
 from tests.released.watched import serving
 
 _HISTORY = {"id", "state", "noisy", "error", "error_kind", "failures", "polls", "changes"}
-# What was said of each resource when it was added, as the release showed it.
+# The fields that a user sets, as the release showed them.
 RESOURCES = [
     {name: value for name, value in resource.items() if name not in _HISTORY and not name.endswith("_at")}
     for resource in recordings.load("database")["answers"]["/v1/resources"]["items"]

@@ -8,6 +8,12 @@ from typing import NamedTuple
 class PageFacts:
     """What is known of a page besides its watched text. None of it is compared."""
 
+    title: str | None = None
+    language: str | None = None  # as the page declares it, such as "de-CH"
+    headings: tuple[str, ...] = ()  # the watched lines that are headings, before any pattern is applied
+    needs_browser: bool = False  # the page is a shell that a script fills
+    warnings: tuple[str, ...] = ()  # doubts about how the page was read, each with what to do about it
+
 
 class Document(NamedTuple):
     lines: list[str]

@@ -1,5 +1,6 @@
 """Users' regular expressions, run by RE2 so that none can backtrack without bound."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -43,6 +44,18 @@ def drop_matches(text: str, pattern: str, log: Log) -> str:
     if not kept:
         return text
     return close_gaps(b"\0".join([*kept, data[position:]]).decode(errors="replace"))
+
+
+def keep_matching(text: str, patterns: Sequence[str], log: Log) -> str:
+    """Only the lines in which one of the patterns matches."""
+    compiled = [compile_pattern(pattern) for pattern in patterns]
+    kept = []
+    for line in text.split("\n"):
+        if any(pattern.search(line.encode()) for pattern in compiled):
+            kept.append(line)
+        else:
+            note(log, "keep", line)
+    return "\n".join(kept)
 
 
 def close_gaps(text: str) -> str:

@@ -15,21 +15,22 @@ _BREAK = BREAK.encode()
 _TRACKING = re.compile(r"(?<=[?&])(?:utm_\w+|fbclid|gclid|msclkid|_ga|_gl)=[^&#]*&?")
 
 
-def _tag_ids(names: str) -> frozenset[int]:
+def tag_ids(names: str) -> frozenset[int]:
     return frozenset(_BLANK.create_node(name).tag_id for name in names.split())
 
 
-_BLOCKS = _tag_ids(
+_BLOCKS = tag_ids(
     "address article aside blockquote br button caption center dd details dialog dir div dl dt fieldset "
     "figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr legend li main menu nav ol optgroup "
     "option p section select summary table tr ul"
 )
-_CELLS = _tag_ids("td th")
-_PREFORMATTED = _tag_ids("pre textarea xmp listing plaintext")
-_INPUT = _tag_ids("input")
-_LINK = _tag_ids("a")
-_UNSHOWN = _tag_ids("script style title desc noscript iframe noembed noframes audio video datalist rp")
-_SPECIAL = _BLOCKS | _CELLS | _PREFORMATTED | _INPUT | _LINK | _UNSHOWN
+_HEADINGS = tag_ids("h1 h2 h3 h4 h5 h6 caption legend summary dt")
+_CELLS = tag_ids("td th")
+_PREFORMATTED = tag_ids("pre textarea xmp listing plaintext")
+_INPUT = tag_ids("input")
+_LINK = tag_ids("a")
+UNSHOWN = tag_ids("script style title desc noscript iframe noembed noframes audio video datalist rp")
+_SPECIAL = _BLOCKS | _CELLS | _PREFORMATTED | _INPUT | _LINK | UNSHOWN
 
 
 def parse(markup: bytes, *, scripting: bool = True) -> LexborHTMLParser:
@@ -69,18 +70,21 @@ def outermost(nodes: list[LexborNode]) -> list[LexborNode]:
     return [node for node in distinct(nodes) if not any(up.mem_id in found for up in ancestors(node))]
 
 
-def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset()) -> None:
+def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset()) -> list[LexborNode]:
     """Edit the tree so that its text is what a reader sees, with a BREAK at each edge of a block.
 
     The text itself is then gathered in C, which is far cheaper than visiting text nodes from Python.
+    Returns the headings that it met on the way.
     """
-    preformatted = []
+    preformatted, headings = [], []
     rows: set[int] = set()
     for node in [node for node in root.traverse() if node.tag_id in _SPECIAL]:
         tag = node.tag_id
         if tag in _BLOCKS:
             node.insert_before(_BREAK)
             node.insert_after(_BREAK)
+            if tag in _HEADINGS:
+                headings.append(node)
         elif tag in _LINK:
             # Style sheets set the links of a menu apart, with or without space in the source.
             before = node.prev
@@ -101,6 +105,7 @@ def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset()) -> None
             node.decompose(recursive=False)
     for node in reversed(preformatted):
         set_text(node, BREAK + node.text().replace("\n", BREAK) + BREAK)
+    return headings
 
 
 def _href(link: LexborNode) -> str:
@@ -146,7 +151,7 @@ def readable(node: LexborNode, enough: int) -> str:
     pieces, length = [], -1
     for inner in node.traverse(include_text=True):
         parent = inner.parent
-        if inner.is_text_node and parent is not None and parent.tag_id not in _UNSHOWN:
+        if inner.is_text_node and parent is not None and parent.tag_id not in UNSHOWN:
             if piece := " ".join((inner.text_content or "").split()):
                 pieces.append(piece)
                 length += len(piece) + 1

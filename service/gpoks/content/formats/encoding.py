@@ -85,7 +85,7 @@ def to_utf8(body: bytes, content_type: str | None, override: str | None) -> tupl
         or (override and codec_for(override))
         or header_codec(content_type)
         or wide_codec(body)
-        or _declared(body)
+        or declared_codec(body)
         or _detect(body)
     )
     if codec in ("utf-8", "cp1252") and body.isascii():
@@ -105,7 +105,7 @@ def _is_utf8(body: bytes) -> bool:
     return True
 
 
-def _declared(body: bytes) -> str | None:
+def declared_codec(body: bytes) -> str | None:
     if not body[:1024].lstrip().startswith(b"<"):
         return None
     match = _XML.match(body)

@@ -2,15 +2,17 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from gpoks.content.document import Document
+from gpoks.content.document import Document, PageFacts
 from gpoks.content.filters import Filters
-from gpoks.content.formats import dom
+from gpoks.content.formats import dom, facts
 from gpoks.content.formats.boilerplate import hidden_elements, noisy_elements
+from gpoks.content.formats.script_shell import is_script_shell
 from gpoks.content.text import BREAK, Log, blocks, note
-from gpoks.errors import Kind, PollError
+from gpoks.errors import Kind, NoMatch, PollError
 
 _ERROR_TITLE = re.compile(
     r"(?:error )?5\d\d\W+(?:internal server error|bad gateway|service (?:temporarily )?unavailable"
@@ -21,69 +23,77 @@ _ENOUGH_TO_EXPLAIN = 10_000  # characters of one dropped element
 _LEAST_REVEALED = 200  # characters; "Please enable JavaScript" is shorter
 
 
+class _Watched(NamedTuple):
+    lines: list[str]
+    headings: tuple[str, ...] = ()
+
+
 def read_html(markup: bytes, filters: Filters, url: str, log: Log) -> Document:
-    return Document(_read_lines(markup, filters, url, log), "html")
-
-
-def _read_lines(markup: bytes, filters: Filters, url: str, log: Log) -> list[str]:
-    if filters.xpath is not None:
-        return _read_xpath(markup, filters.xpath, filters, url, log)
     page = dom.parse(markup)
-    if filters.css is not None:
+    # Reading edits the tree, so the facts come first.
+    title, language, shell = facts.title_of(page), facts.language_of(page), is_script_shell(page)
+    if filters.xpath is not None:
+        watched = _read_xpath(page, markup, filters.xpath, filters, url, log)
+    elif filters.css is not None:
         if not (matches := page.css(filters.css)):
             raise nothing_matches("css", filters.css)
-        return _read_matches(page, matches, filters, url, log)
-
-    lines = _read_body(page, filters, url, log)
-    if filters.auto_ignore and len(lines) < 10:
-        _refuse_error_page(page)
-    if lines:
-        return lines
-    if filters.exclude and _read_body(dom.parse(markup), replace(filters, exclude=()), url, None):
-        return []  # the page is there, and its watched part is empty
-    # Some pages hide everything until a script runs, or keep their content in <noscript>.
-    lines = _read_body(dom.parse(markup, scripting=False), filters, url, None, reveal=True)
-    if sum(map(len, lines)) < _LEAST_REVEALED:
-        raise PollError(
-            Kind.EMPTY,
-            "the page has no visible text; if a script builds it, watch the URL that the script loads, "
-            "or set raw to compare its bytes",
-        )
-    if log:
-        log.clear()
-    return lines
+        watched = _read_matches(page, matches, filters, url, log)
+    else:
+        watched = _read_body(page, filters, url, log)
+        if filters.auto_ignore and len(watched.lines) < 10:
+            _refuse_error_page(title)
+        if not watched.lines:
+            watched = _read_blank_page(markup, filters, url, log)
+    return Document(watched.lines, "html", facts=PageFacts(title, language, watched.headings, shell))
 
 
 def fragment_lines(markup: str) -> list[str]:
     """The lines of a piece of HTML, such as a feed entry's."""
-    return _read_body(dom.parse(markup.encode()), Filters(auto_ignore=False), "", None)
+    return _read_body(dom.parse(markup.encode()), Filters(auto_ignore=False), "", None).lines
 
 
-def nothing_matches(field: str, selector: str) -> PollError:
-    return PollError(Kind.EMPTY, f"{field} {selector!r} matches nothing; check it against the page")
+def nothing_matches(field: str, selector: str) -> NoMatch:
+    return NoMatch(Kind.EMPTY, f"{field} {selector!r} matches nothing; check it against the page")
 
 
-def _refuse_error_page(page: LexborHTMLParser) -> None:
-    title = page.head and page.head.css_first("title")
-    if title and _ERROR_TITLE.fullmatch(text := title.text().strip()):
+def _refuse_error_page(title: str | None) -> None:
+    if title and _ERROR_TITLE.fullmatch(title):
         raise PollError(
-            Kind.CONTENT, f"the server sent an error page ({text}); turn off auto_ignore to watch such pages"
+            Kind.CONTENT, f"the server sent an error page ({title}); turn off auto_ignore to watch such pages"
         )
+
+
+def _read_blank_page(markup: bytes, filters: Filters, url: str, log: Log) -> _Watched:
+    if filters.exclude and _read_body(dom.parse(markup), replace(filters, exclude=()), url, None).lines:
+        return _Watched([])  # the page is there, and its watched part is empty
+    # Some pages hide everything until a script runs, or keep their content in <noscript>.
+    watched = _read_body(dom.parse(markup, scripting=False), filters, url, None, reveal=True)
+    if sum(map(len, watched.lines)) < _LEAST_REVEALED:
+        raise PollError(
+            Kind.EMPTY,
+            "the page has no visible text; if a script builds it, set browser or watch the URL that the "
+            "script loads, or set raw to compare its bytes",
+        )
+    if log:
+        log.clear()
+    return watched
 
 
 def _read_body(
     page: LexborHTMLParser, filters: Filters, url: str, log: Log, *, reveal: bool = False
-) -> list[str]:
+) -> _Watched:
     body = page.body
     if body is None:
-        return []
-    _edit(page, body, [body], [] if reveal else hidden_elements(body), filters, url, log, reveal=reveal)
-    return blocks(body.text())
+        return _Watched([])
+    hidden = [] if reveal else hidden_elements(body)
+    _, headings = _edit(page, body, [body], hidden, filters, url, log, reveal=reveal)
+    lines = blocks(body.text())
+    return _Watched(lines, facts.heading_lines(headings, lines))
 
 
 def _read_matches(
     page: LexborHTMLParser, matches: list[LexborNode], filters: Filters, url: str, log: Log
-) -> list[str]:
+) -> _Watched:
     assert page.root is not None
     roots = dom.outermost(matches)
     hidden = hidden_elements(page.root)
@@ -94,23 +104,25 @@ def _read_matches(
     # The user asked for it, so it is read, but in such a way that showing it is a change.
     prefix = [] if shown else ["[hidden]"]
     roots = shown or roots
-    dropped = _edit(page, page.root, roots, hidden, filters, url, log)
+    dropped, headings = _edit(page, page.root, roots, hidden, filters, url, log)
     texts = [
         root.attrs.sget("content") if root.tag == "meta" else root.text() or _value(root)
         for root in roots
         if not any(up.mem_id in dropped for up in (root, *dom.ancestors(root)))
     ]
-    return prefix + blocks(BREAK.join(texts))
+    lines = prefix + blocks(BREAK.join(texts))
+    return _Watched(lines, facts.heading_lines(headings, lines))
 
 
 def _value(node: LexborNode) -> str:
     return node.attrs.sget("value") or node.attrs.sget("src")
 
 
-def _read_xpath(markup: bytes, xpath: str, filters: Filters, url: str, log: Log) -> list[str]:
+def _read_xpath(
+    page: LexborHTMLParser, markup: bytes, xpath: str, filters: Filters, url: str, log: Log
+) -> _Watched:
     from gpoks.content.formats.xpath import EXCLUDED, MATCHED, select_in_html
 
-    page = dom.parse(markup)
     for selector in filters.exclude:
         for node in page.css(selector):
             node.attrs[EXCLUDED] = ""
@@ -121,11 +133,12 @@ def _read_xpath(markup: bytes, xpath: str, filters: Filters, url: str, log: Log)
     marked, strings = found
     lines = blocks(BREAK.join(strings))
     if marked is None:
-        return lines
+        return _Watched(lines)
     page = dom.parse(marked)
     if not (matches := page.css(f"[{MATCHED}]")):
         raise nothing_matches("xpath", xpath)
-    return _read_matches(page, matches, filters, url, log) + lines
+    watched = _read_matches(page, matches, filters, url, log)
+    return _Watched(watched.lines + lines, watched.headings)
 
 
 def _edit(
@@ -138,8 +151,11 @@ def _edit(
     log: Log,
     *,
     reveal: bool = False,
-) -> set[int]:
-    """Leave in `roots` only what is watched, marked by block. Returns the ids of excluded elements."""
+) -> tuple[set[int], list[LexborNode]]:
+    """Leave in `roots` only what is watched, marked by block.
+
+    Returns the ids of excluded elements, and the headings.
+    """
     # Every selector sees the page as it was sent, before anything is taken out.
     drops = [(f"exclude: {rule}", node) for rule in filters.exclude for node in page.css(rule)]
     excluded = {node.mem_id for _, node in drops}
@@ -165,10 +181,11 @@ def _edit(
         base = page.css_first("base[href]")
         url = dom.resolve(url, base.attrs.sget("href")) if base is not None else url
     keep = frozenset([page.create_node("noscript").tag_id]) if reveal else frozenset()
+    headings = []
     for root in roots:
         if filters.links:
             dom.show_links(root, url, drop_tracking=filters.auto_ignore)
-        dom.mark_blocks(root, keep=keep)
+        headings += dom.mark_blocks(root, keep=keep) + root.css("[role=heading]")
 
     # Inner lists go first, since an outer one is sorted by its children's text.
     inside = [
@@ -180,7 +197,7 @@ def _edit(
         if node.tag != "html" and dom.sort_children(node):
             note(log, rule, node.text())
     _sort_roots(roots, {node.mem_id for rule, node in sorts if rule.startswith("unordered")})
-    return excluded
+    return excluded, headings
 
 
 def _sort_roots(roots: list[LexborNode], unordered: set[int]) -> None:

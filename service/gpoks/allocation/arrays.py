@@ -1,4 +1,4 @@
-"""Growable columns, and a priority queue that is updated a batch at a time."""
+"""Tools for numpy: arrays that grow, and a priority queue that is updated a batch at a time."""
 
 from typing import Any
 
@@ -9,22 +9,28 @@ Floats = NDArray[np.floating[Any]]
 Rows = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
+# Arrays grow in blocks of this many rows, and `Tournament` keeps a minimum for each. Higher leaves it
+# fewer minima to search, and more rows to read for each one that it finds or changes.
 BLOCK = 64
+# A full array grows by this share. Higher copies it less often, and leaves more memory unused.
+_GROWTH = 0.25
+_ANY_FINITE = 1e300
 
 
 def expit(log_odds: Floats | float) -> Floats:
-    """The logistic function, so that polling alone does not load scipy, a tenth of the service's memory."""
+    """Log odds as a probability. Importing scipy's would add a tenth to the service's memory."""
     chance: Floats = np.exp(-np.logaddexp(0, -log_odds))
     return chance
 
 
 def capacity_for(size: int) -> int:
-    """Room for `size` rows and a quarter more, in whole blocks."""
-    return (size + size // 4) // BLOCK * BLOCK + BLOCK
+    """Room for `size` rows and some more, in whole blocks."""
+    return (size + int(size * _GROWTH)) // BLOCK * BLOCK + BLOCK
 
 
 def grown(array: NDArray[Any], size: int, fill: float = 0) -> NDArray[Any]:
-    larger = np.zeros((size, *array.shape[1:]), array.dtype)
+    """A copy of `array` with `size` rows, the new ones holding `fill`."""
+    larger = np.zeros((size, *array.shape[1:]), array.dtype)  # Zeros take no memory until written.
     larger[: len(array)] = array
     if fill:
         larger[len(array) :] = fill
@@ -39,8 +45,9 @@ def grow_columns(owner: object, size: int) -> None:
 
 
 class Tournament:
-    """A value for each row, infinite if absent, with the least of each block of rows kept beside it.
+    """Finds the rows with the least values: a tournament tree with one level of winners.
 
+    Each row has a value, which is infinite if the row is absent, and each block of rows has its minimum.
     The k least values lie in the k blocks with the least minima, so a search reads the minima and k
     blocks. Unlike a heap it leaves no dead entries when values change.
     """
@@ -59,12 +66,12 @@ class Tournament:
             return
         self.values[rows] = values
         blocks = rows // BLOCK
-        if len(blocks) > BLOCK:
+        if len(blocks) > BLOCK:  # For fewer, dropping repeats costs more than it saves.
             blocks = np.unique(blocks)
         self._minima[blocks] = minima = self.values.reshape(-1, BLOCK)[blocks].min(axis=1)
         self.floor = min(self.floor, float(minima.min()))
 
-    def least(self, count: int, limit: float = 1e300) -> Rows:
+    def least(self, count: int, limit: float = _ANY_FINITE) -> Rows:
         """Up to `count` rows with the least values that do not exceed `limit`, in no order."""
         if self.floor > limit:
             return np.empty(0, np.intp)
@@ -80,6 +87,7 @@ class Tournament:
         return blocks[found // BLOCK] * BLOCK + found % BLOCK
 
     def shift(self, amount: float) -> None:
+        """Add `amount` to every value."""
         self.values += amount
         self._minima += amount
         self.floor += amount

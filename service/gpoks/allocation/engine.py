@@ -1,20 +1,40 @@
-"""Keeps the posterior, the plan and the schedule in step, doing their work in batches and late."""
+"""Runs the five steps in batches, since numpy takes hardly longer for a hundred rows than for one.
+
+`Allocator` only notes here what has happened. `catch_up` then does the work, in this order: update the
+posteriors (step 5), renew the plan if it is due (step 3), and draw for and place the rows that changed
+(step 2). `offer` catches up and picks the polls (step 4).
+"""
 
 import math
 from collections.abc import Collection
 
 import numpy as np
 
-from gpoks.allocation import posterior, rhythm
 from gpoks.allocation.arrays import Rows
+from gpoks.allocation.columns import VARIANCE
 from gpoks.allocation.hosts import Hosts
 from gpoks.allocation.plan import Plan
 from gpoks.allocation.schedule import Schedule
 from gpoks.allocation.table import Table
 
-_BATCH = 2048  # the most rows of one kind of work that wait, or are revised, at a time
-_FEW = 256
-_PLAN_LIFE = 10.0  # seconds for which a plan may ignore edits, and reports the end of a hold
+# The most rows that wait to be placed, or are revised in one call. Higher costs less CPU for each row;
+# lower keeps each call short.
+_BATCH = 2048
+
+# When to renew the plan. Raising any of these saves CPU, and leaves an outdated plan in use for longer.
+FEW_RESOURCES = 256  # an edit renews it at once if there are no more resources than this, or it affects more
+_PLAN_LIFE = 10.0  # seconds for which polls may ignore other edits, and reports the end of a hold
+_CHANGED_SHARE, _CHANGED_SPARE = 1 / 8, 8  # renew when this share of the rows, and so many more, have changed
+_MOST_CHANGED = 16 * _BATCH  # or when this many have
+_CHANGED_SHARE_FOR_REPORTS = 1 / 256
+
+# After a routine renewal, this many rows for each one that changed, and so many more, are checked against
+# the new plan. Higher brings the queue in line with the plan sooner, and costs CPU.
+_REVISED_PER_CHANGE, _REVISED_SPARE = 2, 256
+
+# Seconds by which `offer` may be behind its last call, and behind any time given, before the clock counts
+# as set back. Higher tolerates results that are stamped ahead; lower stalls less after a real setback.
+_OFFER_CLOCK_SLACK, _RESULT_CLOCK_SLACK = 1, 3600
 
 
 def _array(rows: Collection[int]) -> Rows:
@@ -29,122 +49,130 @@ class Engine:
         self.plan = Plan(self.table, budget, objective)
         self.schedule = Schedule(self.plan, self.rng)
         self.latest = -math.inf  # the latest time that any call has given
-        self._asked_at = self._planned_at = -math.inf
-        self._lessons: dict[int, tuple[float, float, float]] = {}  # interval, outcome and time
-        self._loaded: set[int] = set()
-        self._polled: set[int] = set()
-        self._moved: set[int] = set()  # every row that must be placed again
-        self._news = 0  # rows touched since the last plan
-        self._edited = self._stale = True
-        self._cursor = self._unrevised = 0
+        self._offered_at = self._planned_at = -math.inf
 
-    def touch(self, row: int, *, loaded: bool = False, polled: bool = False) -> None:
-        self._moved.add(row)
+        # Work that waits for `catch_up`.
+        self._observations: dict[int, tuple[float, float, float]] = {}  # by row: interval, outcome and time
+        self._to_place: set[int] = set()
+        self._loaded: set[int] = set()  # these two also start a new interval
+        self._polled: set[int] = set()
+
+        # How outdated the plan is.
+        self._changes_since_plan = 0
+        self._edited = self._must_replan = True
+
+        # The schedule is revised a batch at a time, going round the table.
+        self._next_to_revise = self._left_to_revise = 0
+
+    def note_row_changed(self, row: int, *, loaded: bool = False, polled: bool = False) -> None:
+        self._to_place.add(row)
         if loaded:
             self._loaded.add(row)
         elif polled:
             self._loaded.discard(row)
             self._polled.add(row)
-        self._news += 1
-        self.stir(self.table.host.item(row))
+        self._changes_since_plan += 1
+        self.recheck_host(self.table.host.item(row))
 
-    def stir(self, host: int) -> None:
-        for queue in self.schedule.queues:
-            queue.stir(host)
-
-    def stir_all(self) -> None:
-        for queue in self.schedule.queues:
-            queue.stir_all()
-
-    def invalidate(self, *, everything: bool = False) -> None:
-        """Note an edit. Unless it affects everything or there are few resources, polls need not wait."""
+    def note_edit(self, *, urgent: bool = False) -> None:
+        """Note a change to the knapsack's inputs. If it is urgent, no poll is chosen by the old plan."""
         self._edited = True
-        self._stale |= everything or len(self.table.rows) <= _FEW
+        self._must_replan |= urgent or len(self.table.rows) <= FEW_RESOURCES
 
-    def teach(self, row: int, interval: float, changed: bool, now: float) -> None:
-        self._lessons[row] = interval, float(changed), now
+    def note_observation(self, row: int, interval: float, changed: bool, now: float) -> None:
+        """A row has room for one, so call `learn(row)` first, as `chance` does."""
+        self._observations[row] = interval, float(changed), now
+
+    def recheck_host(self, host: int) -> None:
+        for queue in self.schedule.queues:
+            queue.recheck_host(host)
+
+    def recheck_all_hosts(self) -> None:
+        for queue in self.schedule.queues:
+            queue.recheck_all_hosts()
 
     def learn(self, row: int | None = None) -> None:
-        """Apply the waiting observations, if any is of `row` or no row is given."""
-        if self._lessons and (row is None or row in self._lessons):
-            lessons = np.array(list(self._lessons.values()))
-            self.table.learn(_array(self._lessons), *lessons.T)
-            self._lessons.clear()
+        """Apply all the waiting observations, if one is of `row` or no row is given."""
+        if self._observations and (row is None or row in self._observations):
+            intervals, outcomes, times = np.array(list(self._observations.values())).T
+            self.table.learn(_array(self._observations), intervals, outcomes, times)
+            self._observations.clear()
 
     def chance(self, row: int, now: float) -> float:
+        """The chance that a poll at `now` finds a change."""
         table = self.table
         self.learn(row)
-        interval = now - table.known_at.item(row)
-        if not interval > 0:
+        known_at = table.known_at.item(row)
+        interval = now - known_at
+        if not interval > 0:  # also NaN, for a row without a baseline
             return 0.0
-        beliefs = table.posterior.table[row].tolist()
-        mean, variance, rival_mean, rival_variance, rival, _, evidence = beliefs[: posterior.TERMS.start]
-        if not variance:
-            if self._stale:
-                self.catch_up(now)
-            return table.belief(np.array([row])).chance(np.array([interval])).item()
-        if posterior.has_rhythm(evidence, table.posterior.prior):
-            _, profiles = table.posterior.profiles(np.array([row]))
-            covered = rhythm.hours_covered(table.known_at[row : row + 1], np.array([interval]))
-            interval *= float((profiles * covered).sum()) or 1.0
-        exposure = math.log(interval)
-        leader = posterior.one_chance(mean + exposure, variance)
-        mixed = leader + rival * (posterior.one_chance(rival_mean + exposure, rival_variance) - leader)
-        return float((1 - posterior.MISSES) * mixed)
+        if table.posterior.table.item(row, VARIANCE):
+            return table.posterior.chance_of_change(row, known_at, interval)
+        if self._must_replan:  # Nothing is known of this row, and its prior comes with the plan.
+            self.catch_up(now)
+        return table.belief(np.array([row])).chance(np.array([interval])).item()
+
+    def offer(self, now: float, count: int) -> list[int]:
+        """Up to `count` rows to poll now, best first."""
+        if now < self._offered_at - _OFFER_CLOCK_SLACK or now < self.latest - _RESULT_CLOCK_SLACK:
+            self._set_clock_back(now)
+        self._offered_at, self.latest = now, max(self.latest, now)
+        self.catch_up(now)
+        if self._left_to_revise:
+            self._revise_batch(now)
+        return self.schedule.pop(now, count) if count else []
 
     def catch_up_if_behind(self, now: float) -> None:
-        if len(self._moved) >= _BATCH:
+        if len(self._to_place) >= _BATCH:
             self.catch_up(now)
 
-    def catch_up(self, now: float, *, exact: bool = False) -> None:
-        """Apply all that waits. With `exact`, the plan is made fresh enough to report."""
+    def catch_up(self, now: float, *, for_report: bool = False) -> None:
+        """Do all the work that waits. A report needs a fresher plan than polling does."""
         self.learn()
-        moved, size = _array(self._moved), len(self.table.rows)
-        if len(moved):
-            self.table.reweigh(moved)
-        old = abs(now - self._planned_at) > _PLAN_LIFE
-        if exact:
-            due = self._edited or old or self._news > size // 256
-        else:
-            due = (self._edited and old) or self._news > min(size // 8 + 8, 16 * _BATCH)
-        if due or self._stale:
+        rows = _array(self._to_place)
+        if len(rows):
+            self.table.update_importance(rows)
+        if self._must_replan or self._plan_is_outdated(now, for_report):
             self._replan(now)
-        if len(moved):
-            self.schedule.fit()
+        if len(rows):
+            self.schedule.grow_to_table()
             if self._polled:
-                self.schedule.restart(_array(self._polled), now, loaded=False)
+                self.schedule.start_interval(_array(self._polled), now, loaded=False)
             if self._loaded:
-                self.schedule.restart(_array(self._loaded), now, loaded=True)
-            self.schedule.place(moved, now)
-            for rows in self._moved, self._polled, self._loaded:
-                rows.clear()
+                self.schedule.start_interval(_array(self._loaded), now, loaded=True)
+            self.schedule.place(rows, now)
+            for done in self._to_place, self._polled, self._loaded:
+                done.clear()
+
+    def _plan_is_outdated(self, now: float, for_report: bool) -> bool:
+        size, changes = len(self.table.rows), self._changes_since_plan
+        old = abs(now - self._planned_at) > _PLAN_LIFE
+        if for_report:
+            return self._edited or old or changes > size * _CHANGED_SHARE_FOR_REPORTS
+        return (self._edited and old) or changes > min(size * _CHANGED_SHARE + _CHANGED_SPARE, _MOST_CHANGED)
 
     def _replan(self, now: float) -> None:
         self.plan.renew(now)
         size = len(self.table.keys)
-        self._unrevised = size if self._stale else min(self._unrevised + 2 * self._news + 256, size)
-        self._planned_at, self._news = now, 0
-        self._edited = self._stale = False
+        more = size if self._must_replan else _REVISED_PER_CHANGE * self._changes_since_plan + _REVISED_SPARE
+        self._left_to_revise = min(self._left_to_revise + more, size)
+        self._planned_at, self._changes_since_plan = now, 0
+        self._edited = self._must_replan = False
 
-    def offer(self, now: float, count: int) -> list[int]:
-        # Polls may be reported a little ahead of the caller's clock; a large lead means it was set back.
-        if now < self._asked_at - 1 or now < self.latest - 3600:
-            self._rewind(now)
-        self._asked_at, self.latest = now, max(self.latest, now)
-        self.catch_up(now)
-        if self._unrevised:
-            size, step = len(self.table.keys), min(self._unrevised, _BATCH)
-            self.schedule.revise((self._cursor + np.arange(step)) % size, now)
-            self._cursor, self._unrevised = (self._cursor + step) % size, self._unrevised - step
-        return self.schedule.pop(now, count) if count else []
+    def _revise_batch(self, now: float) -> None:
+        size, count = len(self.table.keys), min(self._left_to_revise, _BATCH)
+        self.schedule.revise((self._next_to_revise + np.arange(count)) % size, now)
+        self._next_to_revise = (self._next_to_revise + count) % size
+        self._left_to_revise -= count
 
-    def _rewind(self, now: float) -> None:
+    def _set_clock_back(self, now: float) -> None:
         """Move every stored time back with the clock, so that nothing waits for it to catch up."""
-        table, seconds, self.latest = self.table, now - self.latest, now
-        # Polls that were reported since the jump are on the new clock already.
-        recent = _array([row for row in self._polled if table.known_at.item(row) <= now])
-        for times in table.known_at, table.not_before, self.hosts.slot, self.hosts.hold:
-            times += seconds
-        table.known_at[recent] -= seconds
-        self.schedule.shift(seconds)
-        self.stir_all()
+        table, shift = self.table, now - self.latest
+        self.latest = now
+        # Polls that were reported since the clock was set back are on the new clock already.
+        on_new_clock = _array([row for row in self._polled if table.known_at.item(row) <= now])
+        for times in table.known_at, table.not_before, self.hosts.next_slot, self.hosts.held_until:
+            times += shift
+        table.known_at[on_new_clock] -= shift
+        self.schedule.shift(shift)
+        self.recheck_all_hosts()

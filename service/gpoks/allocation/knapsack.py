@@ -1,14 +1,23 @@
-"""The Lagrange knapsack: one common level sets every resource's polling frequency.
+"""Step 3: split a budget among resources whose rates are taken as known.
 
-At the optimum one more poll is worth the same everywhere. For both objectives that makes
+At the optimum, one more poll is worth the same wherever it goes (the method of Lagrange multipliers).
+So a single number, the *level*, sets every resource's frequency. For both objectives
 
     frequency = clip(slope * level - offset, floor, ceiling)
 
-- `delay` minimises the sum of weight * rate / (2 * frequency), so slope = sqrt(weight * rate).
-- `changes` maximises the sum of weight * frequency * chance. With equal weights the frequency is
-  proportional to the rate. Unequal weights are traded on the curve chance = h / (1 + h), where
-  h = rate / frequency, which is that of an uncertain rate: slope = rate * sqrt(weight) and
-  offset = rate - slope, with weights scaled so that the greatest is one.
+and solving means finding the level at which the frequencies sum to the budget.
+
+`delay` minimises the sum of weight * rate / (2 * frequency), the time that changes wait to be found:
+
+    slope = sqrt(weight * rate)        offset = 0
+
+`changes` maximises the sum of weight * frequency * chance, the polls that find a change. It takes
+chance = hazard / (1 + hazard) with hazard = rate / frequency, which holds for a rate that is uncertain
+(exponentially distributed) and has a solution in closed form:
+
+    slope = rate * sqrt(weight)        offset = rate - slope
+
+With equal weights the frequency is proportional to the rate, as it is in the paper.
 """
 
 from collections.abc import Callable
@@ -19,18 +28,27 @@ import numpy as np
 from gpoks.allocation.arrays import Floats, Rows
 
 OBJECTIVES = ("changes", "delay")
-_LOG_LEVEL_RANGE, _STEPS = 40.0, 26
+
+# The level is sought between exp(-40) and exp(40), and found to about one part in a million.
+# Each further step halves that error, and costs one more pass over the resources.
+_LOG_LEVEL_RANGE = 40.0
+_BISECTION_STEPS = 26
+_JUST_UNDER_ONE = 1 - 1e-9
 
 
 class Demand(NamedTuple):
-    """Arrays of one shape, (..., resources); leading axes are independent problems."""
+    """Each resource's frequency as a function of the level.
+
+    The arrays have one shape, (..., resources). Leading axes are independent problems.
+    """
 
     slope: Floats
     offset: Floats
     floor: Floats
-    ceiling: Floats
+    ceiling: Floats  # where it is below the floor, the ceiling holds
 
     def at(self, level: Floats | float) -> Floats:
+        """The frequencies at this level."""
         return np.minimum(np.maximum(self.slope * level - self.offset, self.floor), self.ceiling)
 
 
@@ -41,7 +59,7 @@ def demand(
     floor: Floats | float = 0.0,
     ceiling: Floats | float = np.inf,
 ) -> Demand:
-    """`weights` are at most one. Where a floor is above its ceiling, the ceiling holds."""
+    """The formulas above. `weights` must be scaled so that none is above one."""
     zeros = np.zeros(rates.shape)
     if objective == "delay":
         return Demand(np.sqrt(weights * rates), zeros, floor + zeros, ceiling + zeros)
@@ -49,28 +67,19 @@ def demand(
     return Demand(slope, rates - slope, floor + zeros, ceiling + zeros)
 
 
-def _bisect(spent: Callable[[Floats], Floats], budget: Floats) -> Floats:
-    """The greatest level at which no more than the budget is spent."""
-    level, step = np.full(budget.shape, np.exp(-_LOG_LEVEL_RANGE)), _LOG_LEVEL_RANGE
-    for _ in range(_STEPS):
-        trial = level * np.exp(step)
-        level = np.where(spent(trial) <= budget, trial, level)
-        step /= 2
-    return level
-
-
 def solve(wanted: Demand, budget: Floats | float, counts: Floats | float = 1.0) -> Floats:
     """The level of each problem, shape (..., 1), so that `wanted.at(level)` sums to the budget.
 
-    Each entry stands for `counts` resources. If the ceilings sum to less, the level just reaches them.
+    Each entry stands for `counts` resources. If the ceilings sum to less than the budget, the result is
+    the level that just reaches them all.
     """
-    most = (wanted.ceiling * counts).sum(axis=-1, keepdims=True)
-    target = np.minimum(np.asarray(budget)[..., None], most * (1 - 1e-9))
+    ceilings = (wanted.ceiling * counts).sum(axis=-1, keepdims=True)
+    target = np.minimum(np.asarray(budget)[..., None], ceilings * _JUST_UNDER_ONE)
     return _bisect(lambda level: (wanted.at(level) * counts).sum(axis=-1, keepdims=True), target)
 
 
 def solve_groups(wanted: Demand, groups: Rows, budgets: Floats, counts: Floats) -> Floats:
-    """The level of each group of a flat problem, where each group has a budget of its own."""
+    """A level for each group, where resource i is in `groups[i]` and group g may spend `budgets[g]`."""
     return _bisect(
         lambda level: np.bincount(groups, wanted.at(level[groups]) * counts, len(budgets)).astype(float),
         budgets,
@@ -81,3 +90,13 @@ def allocate(rates: Floats, budget: Floats | float, objective: str = "changes") 
     """Frequencies for rates of shape (..., resources), with equal weights and no bounds."""
     wanted = demand(objective, rates)
     return wanted.at(solve(wanted, budget))
+
+
+def _bisect(spent_at: Callable[[Floats], Floats], budget: Floats) -> Floats:
+    """The greatest level at which no more than the budget is spent, by bisection of its log."""
+    level, log_step = np.full(budget.shape, np.exp(-_LOG_LEVEL_RANGE)), _LOG_LEVEL_RANGE
+    for _ in range(_BISECTION_STEPS):
+        trial = level * np.exp(log_step)
+        level = np.where(spent_at(trial) <= budget, trial, level)
+        log_step /= 2
+    return level

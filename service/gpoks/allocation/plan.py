@@ -1,142 +1,134 @@
-"""Replanning: the population's prior, the stretch, and the levels of the hosts and of the whole."""
+"""Step 3 for real resources, which have bounds on their intervals, back-offs and hosts.
 
-import math
+The plan is a few numbers: the knapsack's level, a level for each host that would otherwise get too many
+polls, and the stretch of the greatest intervals. They are found on a sample of the resources. Any
+resource's frequency then follows from them, so none is stored.
+"""
 
 import numpy as np
 
 from gpoks.allocation import knapsack, posterior
-from gpoks.allocation.arrays import Floats, Rows, expit
+from gpoks.allocation.arrays import Floats, Rows
+from gpoks.allocation.hosts import NO_HOST
 from gpoks.allocation.knapsack import Demand
-from gpoks.allocation.posterior import EVIDENCE, MEAN, VARIANCE, Prior
+from gpoks.allocation.prior import fit_prior
+from gpoks.allocation.sampling import sample_rows
 from gpoks.allocation.table import Table
 
-SAMPLE = 8191  # a prime, so that no pattern in the rows is echoed
-LONG_HOLD = 60.0  # a shorter hold is a pause between polls, and costs a host none of its allotment
-_HOST_SAMPLE = 6  # fewer sampled resources than this say too little about their host
-_PRIOR_DOUBT = 5.0  # the starting prior counts as this many resources
+# The most resources that a plan is solved on. Higher meets the budget more exactly, and slows every
+# plan. It is a prime, so that the sample does not fall in step with a pattern in the rows.
+SAMPLE = 8191
+# A host that is held for longer, in seconds, loses its share of the budget. Higher leaves polls
+# allotted to a host that cannot take them; lower replans for mere pauses between requests.
+LONG_HOLD = 60.0
+# The fewest sampled resources from which a host's level is solved, unless they are all that it has.
+# Lower gives more hosts a level, and a less exact one.
+_LEAST_HOST_SAMPLE = 6
+# The most of the budget that greatest intervals may need before they are stretched. Higher keeps
+# them on a smaller budget, and leaves fewer polls for the busy resources.
+_GREATEST_INTERVALS_SHARE = 0.5
+# The part of the budget that is kept for learned resources during an import. Higher disturbs them
+# less; lower learns the new ones sooner.
+_LEARNED_SHARE = 0.5
+_ROUNDING = 1e-9
+_TINY = 1e-300  # in place of a divisor of zero
 
 
 class Plan:
-    """The knapsack's solution, found on a bounded sample and applied to any row."""
+    """The knapsack's solution as of the last `renew`."""
 
     def __init__(self, table: Table, budget: float, objective: str) -> None:
         self.table, self.budget, self.objective = table, budget, objective
         self.level = 1.0
-        self.stretch = 1.0
-        self.need = 0.0  # polls a second that the greatest intervals ask for, before the stretch
-        self.top_weight = 1.0
-        self._first_wait = 0.0
+        self.required = 0.0  # polls a second that the greatest intervals need, before the stretch
+        self.stretch = 1.0  # the factor on every greatest interval
         self.sample: Rows = np.empty(0, np.intp)
         self.counts: Floats = np.empty(0)  # how many resources each sampled one stands for
+        self._greatest_weight = 1.0
+        self._unlearned_interval = 0.0
 
     def renew(self, now: float) -> None:
+        """Fit the prior and solve the knapsack, from the posteriors as they stand."""
         table, hosts = self.table, self.table.hosts
-        self.sample, self.counts = _sample(table)
-        self.top_weight = float(table.weight.max()) or 1.0
-        some = slice(len(hosts))
-        self.need = float((hosts.need[some] / hosts.stretch(some)).sum())
+        self.sample, self.counts = sample_rows(table, SAMPLE)
+        self._greatest_weight = float(table.weight.max()) or 1.0
+        every_host = slice(len(hosts))
+        self.required = float((hosts.required[every_host] / hosts.stretch(every_host)).sum())
         self.stretch = self.stretch_at(self.budget)
-        self._learn_prior(int(hosts.active[some].sum()))
+        self._learn_prior()
         if len(self.sample):
-            self._limit_newcomers()
+            self._limit_unlearned()
             self._solve_hosts()
             wanted = self.demand(self.sample, now, self.stretch)
             self.level = knapsack.solve(wanted, self.budget, self.counts).item()
 
     def stretch_at(self, budget: float) -> float:
-        stretch = 2 * self.need / budget
-        return stretch if stretch > 1 + 1e-9 else 1.0
+        """The factor by which greatest intervals must grow to fit in their share of this budget."""
+        stretch = self.required / _GREATEST_INTERVALS_SHARE / budget
+        return stretch if stretch > 1 + _ROUNDING else 1.0
 
-    def _learn_prior(self, size: int) -> None:
+    def own_demand(
+        self, rows: Rows, stretch: float, z_score: Floats | float = posterior.MEAN_Z_SCORE
+    ) -> Demand:
+        """Each resource's demand within its own bounds and back-off, by default for the average draw."""
         table = self.table
-        # Before anything is seen, the one time scale on offer is how often a resource can be polled.
-        fastest = np.average(1 / table.min_interval[self.sample], weights=self.counts) if size else math.inf
-        start = float(np.clip(math.log(min(self.budget / max(size, 1), fastest)), *posterior.LOG_RATE_RANGE))
-        beliefs = table.posterior.table[self.sample, : EVIDENCE + 1].astype(float)
-        learned = beliefs[:, VARIANCE] > 0
-        beliefs, counts = beliefs[learned], self.counts[learned]
-        total = counts.sum() + _PRIOR_DOUBT
-        mean = (counts @ beliefs[:, MEAN] + _PRIOR_DOUBT * start) / total
-        spread = counts @ (beliefs[:, VARIANCE] + (beliefs[:, MEAN] - mean) ** 2)
-        variance = (spread + _PRIOR_DOUBT * (posterior.PRIOR_VARIANCE + (start - mean) ** 2)) / total
-        odds = usual = Prior(0.0).rhythm_odds
-        for _ in range(12 if beliefs[:, EVIDENCE].any() else 0):
-            rhythmic = counts @ expit(beliefs[:, EVIDENCE] + odds) + _PRIOR_DOUBT * expit(usual)
-            odds = math.log(rhythmic / (total - rhythmic))
-        variance = min(max(variance, 1.0), posterior.GREATEST_VARIANCE - 1)
-        table.posterior.prior = Prior(float(mean), float(variance), odds, start)
+        greatest_interval = table.max_interval[rows] * table.hosts.stretch(table.host[rows]) * stretch
+        wait = np.maximum(table.backoff[rows], self.unlearned_interval(rows))
+        return knapsack.demand(
+            self.objective,
+            rates=posterior.optimistic_rate(table.belief(rows), z_score),
+            weights=table.weight[rows] / self._greatest_weight,
+            floor=1 / greatest_interval,
+            ceiling=1 / np.maximum(table.min_interval[rows], wait),
+        )
 
-    def _limit_newcomers(self) -> None:
-        """While baselines wait, resources that have only the prior share half of the budget.
+    def demand(self, rows: Rows, now: float, stretch: float) -> Demand:
+        """`own_demand`, with each ceiling lowered to the resource's part of what its host may receive."""
+        hosts, host = self.table.hosts, self.table.host[rows]
+        wanted = self.own_demand(rows, stretch)
+        # All the resources of a held host share one poll for the rest of the hold.
+        held_for = np.maximum(hosts.held_until[host] - now, 0)
+        wait = np.where((held_for > LONG_HOLD) & (host != NO_HOST), held_for * hosts.active[host], 0)
+        least_interval = np.maximum(np.maximum(wait, hosts.gap[host]), _TINY)
+        return wanted._replace(ceiling=np.minimum(wanted.at(hosts.level[host]), 1 / least_interval))
+
+    def unlearned_interval(self, rows: Rows) -> Floats:
+        """The least interval that an import imposes on each row; zero for learned rows, or with no import."""
+        return np.where(self.table.posterior.is_learned(rows), 0.0, self._unlearned_interval)
+
+    def _learn_prior(self) -> None:
+        self.table.posterior.prior = fit_prior(self.table, self.sample, self.counts, self.budget)
+
+    def _limit_unlearned(self) -> None:
+        """While baselines wait, keep part of the budget from the resources that have only the prior.
 
         Otherwise a large import beside a few busy pages would be taken for as busy, and crowd them out.
         """
         table, rows = self.table, self.sample
-        learned = table.posterior.table[rows, VARIANCE] > 0
-        reserved = min((self.counts / table.min_interval[rows]) @ learned, self.budget / 2)
-        importing = reserved > 0 and np.isnan(table.known_at[rows]).any()
-        self._first_wait = float(self.counts @ ~learned / (self.budget - reserved)) if importing else 0.0
-
-    def first_wait(self, rows: Rows) -> Floats:
-        return np.where(self.table.posterior.table[rows, VARIANCE] > 0, 0.0, self._first_wait)
+        learned = table.posterior.is_learned(rows)
+        usable_by_learned = float((self.counts / table.min_interval[rows]) @ learned)
+        reserved = min(usable_by_learned, self.budget * _LEARNED_SHARE)
+        if reserved > 0 and table.needs_baseline(rows).any():
+            self._unlearned_interval = float(self.counts @ ~learned / (self.budget - reserved))
+        else:
+            self._unlearned_interval = 0.0
 
     def _solve_hosts(self) -> None:
+        """Solve a knapsack for each host that could get too many polls, with one poll a gap as its budget."""
         table, hosts = self.table, self.table.hosts
         rows, counts = self.sample, self.counts
-        if len(hosts) == 1:
+        if not hosts.any_named():
             return
+        # `groups` gives each row's host as a position in `numbers`.
         numbers, groups, sampled = np.unique(table.host[rows], return_inverse=True, return_counts=True)
-        size = hosts.active[numbers]
-        counts = counts * (size / np.bincount(groups, counts))[groups]
-        most = np.bincount(groups, counts / table.min_interval[rows])
-        bound = (most * hosts.gap[numbers] > 1) & (sampled >= np.minimum(size, _HOST_SAMPLE))
+        active = hosts.active[numbers]
+        counts = counts * (active / np.bincount(groups, counts))[groups]  # to sum to each host's true size
+        most_polls = np.bincount(groups, counts / table.min_interval[rows])
+        limited = (most_polls * hosts.gap[numbers] > 1) & (sampled >= np.minimum(active, _LEAST_HOST_SAMPLE))
         hosts.level[numbers] = np.inf
-        if bound.any():
-            keep = bound[groups]
-            groups = (bound.cumsum() - 1)[groups[keep]]
-            wanted = self.own_demand(rows[keep], self.stretch)
-            caps = 1 / hosts.gap[numbers[bound]]
-            hosts.level[numbers[bound]] = knapsack.solve_groups(wanted, groups, caps, counts[keep])
-
-    def greatest_intervals(self, rows: Rows, stretch: float) -> Floats:
-        return self.table.max_interval[rows] * self.table.hosts.stretch(self.table.host[rows]) * stretch
-
-    def own_demand(self, rows: Rows, stretch: float, luck: Floats | float = posterior.TYPICAL_LUCK) -> Demand:
-        """What each resource asks for, within its own bounds and back-off."""
-        table = self.table
-        wait = np.maximum(table.backoff[rows], self.first_wait(rows))
-        return knapsack.demand(
-            self.objective,
-            posterior.optimistic_rate(table.belief(rows), luck),
-            table.weight[rows] / self.top_weight,
-            1 / self.greatest_intervals(rows, stretch),
-            1 / np.maximum(table.min_interval[rows], wait),
-        )
-
-    def demand(self, rows: Rows, now: float, stretch: float) -> Demand:
-        """The same, with ceilings lowered to each resource's part of what its host may receive."""
-        hosts, host = self.table.hosts, self.table.host[rows]
-        wanted = self.own_demand(rows, stretch)
-        held = np.maximum(hosts.hold[host] - now, 0)
-        wait = np.where((held > LONG_HOLD) & (host > 0), held * hosts.active[host], 0)
-        least = np.maximum(np.maximum(wait, hosts.gap[host]), 1e-300)
-        return wanted._replace(ceiling=np.minimum(wanted.at(hosts.level[host]), 1 / least))
-
-
-def _sample(table: Table) -> tuple[Rows, Floats]:
-    """Active rows and how many each stands for: all of them, or a systematic sample.
-
-    A few busy resources, or a few small hosts, can take most of the budget, so a row's chance of being
-    picked is in three equal parts: even, by its importance, and even among hosts.
-    """
-    used, hosts = slice(len(table.keys)), table.hosts
-    members = hosts.active[: len(hosts)]
-    if (total := int(members.sum())) <= SAMPLE:
-        return table.active[used].nonzero()[0], np.ones(total)
-    by_host = 1 / total + 1 / (np.maximum(members, 1, dtype=np.float32) * np.count_nonzero(members))
-    size = by_host.astype(np.float32).take(table.host[used]) * table.active[used]
-    size += table.importance[used] / max(table.importance.sum(), 1e-30)
-    ends = size.cumsum(dtype=float)
-    step = ends[-1] / SAMPLE
-    rows = np.unique(ends.searchsorted((np.arange(SAMPLE) + 0.5) * step))
-    return rows, np.maximum(step / size[rows], 1)
+        if limited.any():
+            chosen = limited[groups]
+            groups = (limited.cumsum() - 1)[groups[chosen]]  # positions among the limited hosts
+            wanted = self.own_demand(rows[chosen], self.stretch)
+            budgets = 1 / hosts.gap[numbers[limited]]
+            hosts.level[numbers[limited]] = knapsack.solve_groups(wanted, groups, budgets, counts[chosen])

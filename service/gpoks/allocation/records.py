@@ -1,31 +1,38 @@
-"""What goes into the allocator and what comes out of it."""
+"""What goes into the allocator, the checks on it, and what comes out."""
 
 import math
+import operator
 from collections.abc import Hashable
 from typing import Any, Literal, NamedTuple
 
 Limit = Literal["none", "min_interval", "max_interval", "host", "backoff", "baseline", "paused"]
 
+_INSTANT, FOREVER = 1e-6, 1e12  # seconds that stand in for zero and infinity, so that arithmetic stays finite
+
 
 class Resource(NamedTuple):
+    """One thing to poll, as `Allocator.load` takes it."""
+
     key: Hashable
     known_at: float | None  # the last successful poll; None if it needs a baseline
     weight: float = 1.0
-    min_interval: float | None = None
+    min_interval: float | None = None  # None for the allocator's default
     max_interval: float | None = None
     host: Hashable | None = None
-    state: bytes | None = None
-    not_before: float | None = None
-    failing: bool = False
+    state: bytes | None = None  # from `Allocator.state` or `seed_state`; None keeps what is known
+    not_before: float | None = None  # the end of a back-off
+    failing: bool = False  # its last poll failed
     paused: bool = False
 
 
 class Estimate(NamedTuple):
+    """What is believed about one resource, and what is planned for it."""
+
     rate: float  # changes a second: the median, then a 95% interval
     rate_low: float
     rate_high: float
     polls_per_second: float
-    due_at: float | None
+    due_at: float | None  # None while it is paused
     limit: Limit  # what, other than the budget, sets polls_per_second
     observations: int
 
@@ -40,8 +47,10 @@ class Band(NamedTuple):
 
 
 class Forecast(NamedTuple):
+    """What a budget is expected to yield, and what it would if all resources were polled equally often."""
+
     budget: float
-    changes_per_day: float
+    changes_per_day: float  # polls that find a change
     mean_delay: float  # seconds from a change to the poll that finds it
     uniform_changes_per_day: float
     uniform_mean_delay: float
@@ -66,3 +75,28 @@ def not_negative(name: str, value: Any) -> float:
     if (number := finite(name, value)) < 0:
         raise ValueError(f"{name} must be zero or more, not {value!r}")
     return number
+
+
+def whole_number(name: str, value: Any, least: int = 0) -> int:
+    if not hasattr(value, "__index__") or value < least:
+        raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r:.60}")
+    return operator.index(value)
+
+
+def interval_bounds(
+    min_interval: float | None, max_interval: float | None, defaults: tuple[float, float]
+) -> tuple[float, float]:
+    """The least and greatest interval. A bound that is given overrides a default that contradicts it."""
+    if min_interval is None and max_interval is None:
+        return defaults
+    least, greatest = defaults
+    if min_interval is not None:
+        least = max(not_negative("min_interval", min_interval), _INSTANT)
+    if max_interval is not None:
+        greatest = FOREVER if max_interval == math.inf else positive("max_interval", max_interval)
+    greatest = min(max(float(greatest), _INSTANT), FOREVER)
+    if least <= greatest:
+        return least, greatest
+    if min_interval is not None and max_interval is not None:
+        raise ValueError(f"min_interval ({min_interval}) must not exceed max_interval ({max_interval})")
+    return (greatest, greatest) if min_interval is None else (least, least)

@@ -5,60 +5,73 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpoks.allocation import knapsack, posterior
+from gpoks.allocation import knapsack
 from gpoks.allocation.arrays import Floats, Rows
+from gpoks.allocation.columns import COUNT
+from gpoks.allocation.hosts import NO_HOST
 from gpoks.allocation.plan import SAMPLE, Plan
 from gpoks.allocation.records import Band, Estimate, Forecast
+from gpoks.allocation.rhythm import DAY
 
-_Z95 = 1.959964
+_Z95 = 1.959964  # standard deviations on each side of a 95% interval
+_AT_CEILING = 0.999  # the knapsack stops just short of a ceiling, so this share of one counts as reaching it
+
+# A band's default intervals, around the mean time between changes. A wider range shows more of the
+# curve's flat ends and less of its rise; more points draw it more smoothly in a larger answer.
+_BAND_BELOW, _BAND_ABOVE, _BAND_LEAST_RANGE = 10, 100, 100  # factors
+_BAND_POINTS = 48
 
 
 def estimates(plan: Plan, rows: Rows, due_at: Floats, now: float) -> list[Estimate]:
-    table = plan.table
+    table, hosts, host = plan.table, plan.table.hosts, plan.table.host[rows]
     mean, variance = table.belief(rows).moments()
     own, wanted = plan.own_demand(rows, plan.stretch), plan.demand(rows, now, plan.stretch)
     polls, paused = wanted.at(plan.level), ~table.active[rows]
-    limits = {
+    limits = {  # The first that applies is reported.
         "paused": paused,
         "backoff": table.failures[rows] > 0,
-        "baseline": np.isnan(table.known_at[rows]),
-        "min_interval": polls >= own.ceiling * 0.999,
-        "host": (polls >= wanted.ceiling * 0.999) | (table.hosts.stretch(table.host[rows]) > 1),
+        "baseline": table.needs_baseline(rows),
+        "min_interval": polls >= own.ceiling * _AT_CEILING,
+        "host": (polls >= wanted.ceiling * _AT_CEILING) | (hosts.stretch(host) > 1),
         "max_interval": polls <= own.floor,
     }
-    due_at = np.maximum(due_at, np.where(table.host[rows] > 0, table.hosts.hold[table.host[rows]], now))
+    due_at = np.maximum(due_at, np.where(host != NO_HOST, hosts.held_until[host], now))
     margin = _Z95 * np.sqrt(variance)
-    columns = (
+    fields = (
         np.exp(mean),
         np.exp(mean - margin),
         np.exp(mean + margin),
         np.where(paused, 0.0, polls),
         np.where(paused, None, due_at),  # type: ignore[call-overload]
         np.select(list(limits.values()), list(limits), "none"),
-        table.posterior.table[rows, posterior.COUNT].astype(int),
+        table.posterior.table[rows, COUNT].astype(int),
     )
-    return [Estimate(*values) for values in zip(*(column.tolist() for column in columns), strict=True)]
+    return [Estimate(*values) for values in zip(*(field.tolist() for field in fields), strict=True)]
 
 
 def top(plan: Plan, count: int, now: float) -> Rows:
+    """The rows with the highest frequencies. Among equals, the one with the higher rate comes first."""
     table = plan.table
     rows = plan.sample
-    if len(rows) < table.hosts.active.sum():
-        # Working out a million allotments takes too long, so add the likeliest to the plan's sample.
+    if len(rows) < table.hosts.total_active():
+        # A million frequencies take too long to work out, so add the most important rows to the sample.
         most = min(SAMPLE + count, len(table.keys))
         rows = np.union1d(rows, np.argpartition(-table.importance, most - 1)[:most])
         rows = rows[table.active[rows]]
     polls = plan.demand(rows, now, plan.stretch).at(plan.level)
-    return rows[np.lexsort((-table.belief(rows).moments()[0], -polls))[:count]]
+    log_rates, _ = table.belief(rows).moments()
+    return rows[np.lexsort((-log_rates, -polls))[:count]]
 
 
 def band(plan: Plan, row: int, intervals: Sequence[float] | None) -> Band:
     table = plan.table
     belief = table.belief(np.array([row]))
     if intervals is None:
-        typical = math.exp(-belief.moments()[0][0])  # the curve rises around this interval
-        shortest = min(table.min_interval[row], typical / 10)
-        grid = np.geomspace(shortest, max(min(table.max_interval[row], typical * 100), shortest * 100), 48)
+        (log_rate,), _ = belief.moments()
+        between_changes = math.exp(-log_rate)  # the curve rises around this interval
+        shortest = min(table.min_interval[row], between_changes / _BAND_BELOW)
+        longest = min(table.max_interval[row], between_changes * _BAND_ABOVE)
+        grid = np.geomspace(shortest, max(longest, shortest * _BAND_LEAST_RANGE), _BAND_POINTS)
     else:
         grid = np.array(intervals, float)
     return Band(grid.tolist(), *(curve.tolist() for curve in belief.band(grid)))
@@ -73,7 +86,7 @@ def forecast(plan: Plan, budgets: Sequence[float], now: float) -> list[Forecast]
 
     def outcome(polls: Floats) -> tuple[float, float]:
         found = (counts * polls) @ belief.chance(1 / polls)
-        return float(found * 86_400), float(changes @ (0.5 / polls) / changes.sum())
+        return float(found * DAY), float(changes @ (0.5 / polls) / changes.sum())
 
     forecasts = []
     for budget in budgets:

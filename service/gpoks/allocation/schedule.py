@@ -1,194 +1,149 @@
-"""From frequencies to an order of polls.
+"""Step 4: which resources to poll now. `timing` explains turns, deadlines and the virtual clock.
 
-Turns are kept on a virtual clock, as in fair queueing. A resource's turn comes one interval after its
-last poll, and the clock moves to each turn as it is served. If polls are asked for faster or slower
-than planned, all intervals shrink or grow alike. A second counts as `level` virtual units, so a new
-level leaves turns valid. Among the next few turns, the resource that is latest relative to its own
-interval goes first: a minute's wait matters to a busy page and not to a quiet one.
+After a poll, a resource goes through up to three stages:
 
-Least and greatest intervals and back-offs are timers on the real clock.
+1. It waits on a timer until its least interval and any back-off are over.
+2. It is queued by its turn. Among the next few turns, the resource that is latest relative to its own
+   interval goes first: a minute's wait matters to a busy page and not to a quiet one.
+3. If its deadline comes first, a second timer makes it overdue, which puts it ahead of every turn.
+
+A resource that needs a baseline has a queue of its own in stage 2, and the two queues alternate.
 """
 
 import math
 
 import numpy as np
 
-from gpoks.allocation import rhythm
-from gpoks.allocation.arrays import BLOCK, Floats, Rows, Tournament, grow_columns
+from gpoks.allocation.arrays import BLOCK, Rows, Tournament, grow_columns
+from gpoks.allocation.baselines import BaselineQueue
 from gpoks.allocation.plan import Plan
 from gpoks.allocation.queue import Queue
+from gpoks.allocation.records import FOREVER
+from gpoks.allocation.timing import EARLIEST_TURN, Timing
 
-_OVERDUE = -1e12  # plus the deadline: ahead of every turn
-_MOST_TIMERS = 4096  # in one call, which bounds its time
+# The most timers that one call of `pop` handles, beyond the polls asked for. Higher clears a backlog in
+# fewer calls; lower keeps each call short.
+_MOST_TIMERS = 4096
+# A larger batch is queued as it is placed. Lower spares `pop` a backlog, and makes placing slower.
+_LARGE_BATCH = _MOST_TIMERS // 4
+# A new plan moves a queued row only if its turn or its deadline shifts by this share of its interval.
+# Higher saves work; lower follows the plan more exactly.
+_TURN_TOLERANCE, _DEADLINE_TOLERANCE = 0.05, 0.01
+# How many waiting turns the virtual clock may pass. Higher lets a row that is served early push back
+# the next turns of others; lower lets rows that are passed over hold the clock back.
+_MOST_TURNS_PASSED = 2
+
+_OVERDUE = -FOREVER  # plus the deadline, it is the priority of an overdue row
+_LONG_AGO = -1e300  # a finite time for a timer that is over at once
+_TINY = 1e-9  # in place of a divisor of zero
 
 
 class Schedule:
     def __init__(self, plan: Plan, rng: np.random.Generator) -> None:
-        self._plan, self._table, self._rng = plan, plan.table, rng
-        self._known, self._baselines = Queue(plan.table, self._rank), Queue(plan.table, lambda turn, _: turn)
-        self.queues = self._known, self._baselines
-        self._timers = Tournament()
-        self._clock = 0.0
+        self._plan, self._table = plan, plan.table
+        self.timing = Timing(plan, rng)
+        self._timers = Tournament()  # the real time at which each row goes on to its next stage
+        self._regular, self._baselines = Queue(plan.table, self._rank), BaselineQueue(plan.table)
+        self.queues = self._regular, self._baselines
+        self._baseline_goes_next = True
+        self._virtual_now = 0.0
         self._popped_at = -math.inf
-        self._judged_at = 0.0  # the real time at which lateness is compared
-        self._baseline_clock = 0.0
-        self._baseline_turns: dict[int, float] = {}  # the last one given to each host
-        self._baseline_next = True
-        self._start = np.zeros(BLOCK)  # the virtual time of the last poll, or of loading
-        self._began = np.zeros(BLOCK)  # the real time of the last poll
-        self._age = np.zeros(BLOCK, np.float32)  # seconds from the last poll to loading
-        self._luck = np.zeros(BLOCK, np.float32)  # of the current optimistic draw
-        self._early = np.zeros(BLOCK, np.float32)  # spreads deadlines that would fall together
-        self._span = np.zeros(BLOCK, np.float32)  # the interval, in virtual units
+        self._ranked_at = 0.0  # the real time at which `_rank` compares lateness
+        # By row, what `Timing.next_poll` gave when it was placed.
+        self._virtual_interval = np.zeros(BLOCK, np.float32)
         self._turn = np.zeros(BLOCK)
         self._deadline = np.zeros(BLOCK)
 
-    def fit(self) -> None:
-        """Make room for every row of the table."""
-        if len(self._start) < (size := len(self._table.used)):
+    def grow_to_table(self) -> None:
+        if len(self._turn) < (size := len(self._table.used)):
             grow_columns(self, size)
+            grow_columns(self.timing, size)
             for part in *self.queues, self._timers:
                 part.grow(size)
 
-    def restart(self, rows: Rows, now: float, *, loaded: bool) -> None:
-        """Begin a new interval, with a new draw."""
-        self._start[rows] = self._clock
-        self._luck[rows] = np.abs(self._rng.standard_normal(len(rows)))
-        table = self._table
-        failed_at = np.where(table.failures[rows] > 0, table.not_before[rows] - table.backoff[rows], -np.inf)
-        self._began[rows] = began = np.minimum(np.fmax(table.known_at[rows], failed_at), now)
-        self._age[rows] = np.minimum(now - began, 1e12) if loaded else 0
-        self._early[rows] = self._rng.random(len(rows)) if loaded else 0
+    def start_interval(self, rows: Rows, now: float, *, loaded: bool) -> None:
+        self.timing.start_interval(rows, now, self._virtual_now, loaded=loaded)
 
     def place(self, rows: Rows, now: float) -> None:
-        """Put rows where their present state belongs: in a queue, on a timer, or nowhere."""
+        """Put rows in stage 1, or out of the schedule if they are paused, removed or in flight."""
         table = self._table
         for queue in self.queues:
             queue.discard(rows)
-        live = table.active[rows] & ~table.in_flight[rows]
-        self._timers.put(rows[~live], np.inf)
-        if len(rows := rows[live]):
-            self._span[rows], self._turn[rows], self._deadline[rows] = self._times(rows)
-            self._timers.put(rows, np.maximum(self.earliest(rows), -1e300))
-            if len(rows) > _MOST_TIMERS // 4:
-                self._ring(rows[self._timers.values[rows] <= now], now)
+        pollable = table.active[rows] & ~table.in_flight[rows]
+        self._timers.put(rows[~pollable], np.inf)
+        if len(rows := rows[pollable]):
+            self._virtual_interval[rows], self._turn[rows], self._deadline[rows] = self.timing.next_poll(rows)
+            self._timers.put(rows, np.maximum(self.timing.earliest(rows), _LONG_AGO))
+            if len(rows) > _LARGE_BATCH:
+                self._enqueue(rows[self._timers.values[rows] <= now], now)
 
     def revise(self, rows: Rows, now: float) -> None:
         """Place again those rows whose turn or deadline the current plan moves by more than a little."""
         table = self._table
-        rows = rows[table.active[rows] & ~table.in_flight[rows] & ~np.isnan(table.known_at[rows])]
+        rows = rows[table.active[rows] & ~table.in_flight[rows] & ~table.needs_baseline(rows)]
         if len(rows):
-            span, turn, deadline = self._times(rows)
-            moved = np.abs(turn - self._turn[rows]) > 0.05 * span
-            moved |= np.abs(deadline - self._deadline[rows]) > 0.01 * (deadline - table.known_at[rows])
+            virtual_interval, turn, deadline = self.timing.next_poll(rows)
+            longest_wait = deadline - table.known_at[rows]
+            moved = np.abs(turn - self._turn[rows]) > _TURN_TOLERANCE * virtual_interval
+            moved |= np.abs(deadline - self._deadline[rows]) > _DEADLINE_TOLERANCE * longest_wait
             self.place(rows[moved], now)
 
-    def earliest(self, rows: Rows) -> Floats:
-        table = self._table
-        return np.fmax(table.known_at[rows] + table.min_interval[rows], table.not_before[rows])
-
-    def due_at(self, rows: Rows, now: float) -> Floats:
-        span, _, deadline = self._times(rows)
-        due = np.minimum(self._began[rows] + span / self._plan.level, deadline)
-        return np.maximum(np.fmax(due, now), self.earliest(rows))
-
-    def _times(self, rows: Rows) -> tuple[Floats, Floats, Floats]:
-        """Each row's interval and turn on the virtual clock and its deadline on the real one."""
-        plan, table = self._plan, self._table
-        wanted = plan.own_demand(rows, plan.stretch, self._luck[rows])
-        level = np.minimum(plan.level, table.hosts.level[table.host[rows]])
-        interval = 1 / np.maximum(wanted.slope * level - wanted.offset, wanted.floor / 2)
-        interval = np.maximum(interval, plan.first_wait(rows))
-        known_at, failures = table.known_at[rows], table.failures[rows]
-        which, profiles = table.posterior.profiles(rows)
-        if len(which):
-            if plan.objective == "delay":
-                profiles = np.sqrt(profiles)
-            starts = np.nan_to_num(known_at[which])
-            interval[which] = rhythm.time_to_reach(profiles, starts, interval[which])
-        margin = 0.02 + self._early[rows] * min(plan.need / plan.budget, 0.5)
-        greatest = (1 - margin) / wanted.floor
-        deadline = known_at + greatest
-        if failures.any():
-            # The first retries come sooner than a whole interval, but a lasting failure earns no haste.
-            patience = np.where(failures > 0, np.minimum(failures / 4, 1), 1)
-            interval *= patience
-            retry = table.not_before[rows] - table.backoff[rows] + greatest * patience
-            deadline = np.where(failures > 0, np.maximum(deadline, retry), deadline)
-        turn = self._start[rows] + (interval - self._age[rows]) * plan.level
-        return interval * plan.level, np.maximum(turn, _OVERDUE / 2), deadline
-
-    def _ring(self, rows: Rows, now: float) -> None:
-        """Queue rows whose wait is over, and move those past their deadline to the front."""
-        deadline = self._deadline[rows]
-        self._timers.put(rows, np.where(deadline > now, deadline, np.inf))
-        if (new := np.isnan(deadline)).any():
-            self._queue_baselines(np.sort(rows[new]))
-            rows, deadline = rows[~new], deadline[~new]
-        self._known.put(rows, np.where(deadline > now, self._turn[rows], _OVERDUE + deadline))
-
-    def _queue_baselines(self, rows: Rows) -> None:
-        """Hosts take turns, so that a large import delays only its own hosts' new resources."""
-        turns, last = [], self._baseline_turns
-        for host in self._table.host[rows].tolist():
-            last[host] = turn = max(last.get(host, 0.0), self._baseline_clock) + 1
-            turns.append(turn)
-        # Within a round the newest batch goes first: a URL added by hand is not last of a million hosts.
-        order = np.arange(len(rows)) * 1e-9 + 0.5 * (1 - 1 / len(rows))
-        self._baselines.put(rows, np.array(turns) + order)
-
-    def _rank(self, turn: float, row: int) -> float:
-        if turn < _OVERDUE / 2:
-            return turn
-        return self._span.item(row) / max(self._judged_at - self._began.item(row), 1e-9)
-
     def pop(self, now: float, count: int) -> list[int]:
-        if len(rung := self._timers.least(_MOST_TIMERS + count, now)):
-            self._ring(rung, now)
-        # A resource that is passed over waits for the next call, so judge half way to it.
-        self._judged_at = now + min(count / self._plan.budget, now - self._popped_at) / 2
+        """Up to `count` rows to poll, best first. They are marked in flight."""
+        if len(expired := self._timers.least(_MOST_TIMERS + count, now)):
+            self._enqueue(expired, now)
+        # A resource that is passed over waits for the next call, so compare lateness half way to it.
+        self._ranked_at = now + min(count / self._plan.budget, now - self._popped_at) / 2
         self._popped_at = now
-        known, baselines = self.queues
+        regular, baselines = self.queues
         for queue in self.queues:
             queue.begin(now, count)
         rows: list[int] = []
-        served: list[float] = []
+        served_turns: list[float] = []
         while len(rows) < count:
-            if (turn := self._baseline_turn(now)) < math.inf:
-                rows.append(self._pop_baseline(turn, now))
-            elif (turn := known.peek(now)) < math.inf:
-                rows.append(known.pop(now))
-                served.append(turn)
-                self._baseline_next = True
+            # Baselines alternate with regular polls, and either takes what the other cannot use.
+            priority = baselines.peek(now)
+            if priority < math.inf and (self._baseline_goes_next or regular.peek(now) == math.inf):
+                rows.append(baselines.pop_baseline(priority, now))
+                self._baseline_goes_next = False
+            elif (turn := regular.peek(now)) < math.inf:
+                rows.append(regular.pop(now))
+                served_turns.append(turn)
+                self._baseline_goes_next = True
             else:
                 break
         baselines.end()
-        turns = sorted(served + known.end())
-        if served:
-            # A turn served early must not drag the clock past all those that still wait.
-            reached = turns[min(len(served) + 2, len(turns) - 1)]
-            self._clock = max(self._clock, min(reached, max(served)))
+        self._advance_virtual_clock(served_turns, regular.end())
         if rows:
             self._timers.put(np.array(rows), np.inf)
         return rows
 
-    def _pop_baseline(self, turn: float, now: float) -> int:
-        row = self._baselines.pop(now)
-        self._baseline_clock = max(self._baseline_clock, math.floor(turn) - 1)
-        self._baseline_next = False
-        if self._baseline_turns.get(host := self._table.host.item(row), math.inf) <= turn:
-            del self._baseline_turns[host]
-        return row
-
-    def _baseline_turn(self, now: float) -> float:
-        """Baselines alternate with known resources, and take the polls that those cannot use."""
-        turn = self._baselines.peek(now)
-        if turn < math.inf and not self._baseline_next and self._known.peek(now) < math.inf:
-            return math.inf
-        return turn
-
     def shift(self, seconds: float) -> None:
+        """Add `seconds` to every real time that is kept here."""
         self._deadline += seconds
-        self._began += seconds
+        self.timing.polled_at += seconds
         self._popped_at += seconds
         self._timers.shift(seconds)
+
+    def _enqueue(self, rows: Rows, now: float) -> None:
+        """Move rows whose timer has expired to stage 2, or to stage 3 if their deadline has passed."""
+        deadline = self._deadline[rows]
+        self._timers.put(rows, np.where(deadline > now, deadline, np.inf))
+        if (needs_baseline := np.isnan(deadline)).any():
+            self._baselines.add(np.sort(rows[needs_baseline]))
+            rows, deadline = rows[~needs_baseline], deadline[~needs_baseline]
+        self._regular.put(rows, np.where(deadline > now, self._turn[rows], _OVERDUE + deadline))
+
+    def _rank(self, priority: float, row: int) -> float:
+        """Least first: overdue rows by their deadline, then the others by interval over time waited."""
+        if priority < EARLIEST_TURN:
+            return priority
+        waited = self._ranked_at - self.timing.polled_at.item(row)
+        return self._virtual_interval.item(row) / max(waited, _TINY)
+
+    def _advance_virtual_clock(self, served_turns: list[float], waiting_turns: list[float]) -> None:
+        """Move to the latest turn served, but not far past the turns that still wait."""
+        if served_turns:
+            turns = sorted(served_turns + waiting_turns)
+            limit = turns[min(len(served_turns) + _MOST_TURNS_PASSED, len(turns) - 1)]
+            self._virtual_now = max(self._virtual_now, min(limit, max(served_turns)))

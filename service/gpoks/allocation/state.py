@@ -1,4 +1,4 @@
-"""One resource's posterior as bytes: a version, little-endian floats and a CRC-32."""
+"""One resource's posterior as bytes: a version, its `columns` as little-endian floats, and a CRC-32."""
 
 import math
 import zlib
@@ -6,35 +6,55 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from gpoks.allocation import posterior
 from gpoks.allocation.arrays import Flags, Floats
-from gpoks.allocation.posterior import MEAN, RIVAL_MEAN, RIVAL_VARIANCE, VARIANCE, WIDTH
+from gpoks.allocation.columns import (
+    GREATEST,
+    LEAST,
+    LOG_RATE_RANGE,
+    MEAN,
+    RIVAL_MEAN,
+    RIVAL_VARIANCE,
+    VARIANCE,
+    WIDTH,
+)
 from gpoks.allocation.records import finite, not_negative
 
 _VERSION = b"\x01"
-_SIZE = 1 + 4 * WIDTH + 4
+_FLOAT_SIZE = _CHECKSUM_SIZE = 4
+_SIZE = len(_VERSION) + _FLOAT_SIZE * WIDTH + _CHECKSUM_SIZE
 _DAMAGED = np.full(WIDTH, np.nan, "<f4").tobytes()
+
+# The doubt in a log rate that was not learned here. Higher lets polls correct a wrong one sooner; lower
+# gains more from a right one.
 _GUESS_VARIANCE = 1.5**2
-_HISTORY_VARIANCE = 0.5**2  # the other monitor missed changes, or counted noise
+_HISTORY_VARIANCE = 0.5**2  # beyond that of the count: the other monitor missed changes, or counted noise
+# How much of a history is used. Higher is more exact for a steady rate; lower favours the recent one.
 _RECENT_VERSIONS = 30
+_LEAST_GUESS = 1e-9  # one change in 30 years, in place of a rate of zero, which has no log
 
 
 def encode(row: Floats) -> bytes:
     body = _VERSION + row.astype("<f4", copy=False).tobytes()
-    return body + zlib.crc32(body).to_bytes(4, "little")
+    return body + _checksum(body)
+
+
+def _checksum(body: bytes) -> bytes:
+    return zlib.crc32(body).to_bytes(_CHECKSUM_SIZE, "little")
 
 
 def _payload(state: bytes) -> bytes:
-    whole = isinstance(state, bytes | bytearray | memoryview) and len(state) == _SIZE
-    if whole and state[:1] == _VERSION and zlib.crc32(state[:-4]).to_bytes(4, "little") == state[-4:]:
-        return state[1:-4]
+    """The bytes of the floats, or of NaNs if the size, the version or the checksum is wrong."""
+    if isinstance(state, bytes | bytearray | memoryview) and len(state) == _SIZE:
+        body, checksum = state[:-_CHECKSUM_SIZE], state[-_CHECKSUM_SIZE:]
+        if body[:1] == _VERSION and _checksum(body) == checksum:
+            return body[1:]
     return _DAMAGED
 
 
 def decode(states: Sequence[bytes]) -> tuple[Floats, Flags]:
-    """Rows of the posterior's table, and which of them were damaged and are blank."""
+    """Rows for `Posterior.table`, (n, WIDTH), and which of them were damaged and are left blank."""
     table = np.frombuffer(b"".join(map(_payload, states)), "<f4").reshape(-1, WIDTH).copy()
-    damaged: Flags = np.asarray(~((table >= posterior.LEAST) & (table <= posterior.GREATEST)).all(axis=1))
+    damaged: Flags = np.asarray(~((table >= LEAST) & (table <= GREATEST)).all(axis=1))
     damaged |= (table[:, VARIANCE] > 0) != (table[:, RIVAL_VARIANCE] > 0)
     table[damaged] = 0
     return table, damaged
@@ -48,15 +68,16 @@ def seed_state(prior_rate: float | None, history: Iterable[float], now: float) -
     now = finite("now", now)
     guesses = []  # log rate and variance
     if prior_rate is not None:
-        guesses.append((math.log(max(not_negative("prior_rate", prior_rate), 1e-9)), _GUESS_VARIANCE))
+        guesses.append((math.log(max(not_negative("prior_rate", prior_rate), _LEAST_GUESS)), _GUESS_VARIANCE))
     times = sorted({time for time in history if finite("a time in history", time) <= now})
     times = times[-_RECENT_VERSIONS:]
     if times and now > times[0]:
+        # The versions after the first, plus a half (Jeffreys' prior), so that a quiet page has a rate too.
         changes = len(times) - 0.5
         guesses.append((math.log(changes) - math.log(now - times[0]), 1 / changes + _HISTORY_VARIANCE))
     row = np.zeros(WIDTH)
-    if guesses:
+    if guesses:  # Each is weighted by its precision.
         row[VARIANCE] = row[RIVAL_VARIANCE] = 1 / sum(1 / variance for _, variance in guesses)
         mean = row[VARIANCE] * sum(mean / variance for mean, variance in guesses)
-        row[MEAN] = row[RIVAL_MEAN] = np.clip(mean, *posterior.LOG_RATE_RANGE)
+        row[MEAN] = row[RIVAL_MEAN] = np.clip(mean, *LOG_RATE_RANGE)
     return encode(row)

@@ -41,44 +41,10 @@ def test_a_match_crosses_only_the_line_breaks_that_the_pattern_names(pattern, re
 
 def test_rewriting_a_pattern_changes_nothing_but_its_line_breaks():
     chance = random.Random(0)
-        r"a",
-        r"-",
-        r"]",
-        r"\s",
-        r"\S",
-        r"\W",
-        r"\D",
-        r"\w",
-        r".",
-        r"\pL",
-        r"\PL",
-        r"\p{Cc}",
-        r"\p{^Lu}",
-        r"[^a]",
-        r"[^a-]",
-        r"[^]]",
-        r"[^^]",
-        r"[\s\S]",
-        r"[a\s-]",
-        r"[\d^]",
-        r"[]\W]",
-        r"[[:space:]]",
-        r"[[:^alpha:]b]",
-        r"[^[:alpha:]]",
-        r"[a-z\D]",
-        r"\Q[\s\E",
-        r"\\",
-        r"\[",
-        r"(?i)",
-        r"(a|\s)",
-        r"(?P<n>\W)",
-        r"^",
-        r"$",
-        r"\b",
-    ]
     for _ in range(1500):
         parts = (
-            chance.choice(ATOMS.split()) + chance.choice(["", "", "+", "?"]) for _ in range(chance.randint(1, 3))
+            chance.choice(ATOMS.split()) + chance.choice(["", "", "+", "?"])
+            for _ in range(chance.randint(1, 3))
         )
         pattern = "".join(parts)
         try:

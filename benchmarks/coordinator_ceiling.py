@@ -26,8 +26,9 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from benchmarks.harness import cpu_seconds
 from gpoks.cluster.runner import Runner
 from gpoks.compression import pack
-from gpoks.polling.messages import Outcome
+from gpoks.content.fingerprints import fingerprint_of
 from gpoks.settings import Settings
+from gpoks.worker.outcomes import Body, NotModified, Outcome, Parsed, Validators
 from tests.support.nats import Nats
 from tests.support.postgres import Postgres
 from tests.support.server import Server
@@ -49,12 +50,12 @@ class ReadyAnswers:
         self._texts = [pack("\n".join([*lines[:50], f"price {n}", *lines[51:]]).encode()) for n in range(2)]
 
     async def run(self, job):
-        outcome = Outcome(job.resource_id, job.turn, time.time(), status=304, crawl_delay=0.0)
+        result, status = NotModified(), 304
         if job.fingerprint is None or self._random.random() < self.changed_share:
-            version = int(job.fingerprint == "1:0")
-            outcome.status, outcome.fingerprint, outcome.body_hash = 200, f"1:{version}", str(version)
-            outcome.body, outcome.text, outcome.content_type = self._body, self._texts[version], "text/html"
-        return outcome
+            version = int(job.fingerprint == fingerprint_of("0"))
+            body, mark = Body(self._body, "text/html", job.url), str(version)
+            result, status = Parsed(Validators(mark), body, fingerprint_of(mark), self._texts[version]), 200
+        return Outcome(job.resource_id, job.revision, time.time(), result, status=status, crawl_delay=0.0)
 
     async def aclose(self):
         pass

@@ -1,17 +1,20 @@
 """CPU per check of `gpoks serve`, beside urlwatch and a bare GET, on 1,000 pages of 30 KB from nginx.
 
     python benchmarks/cpu_per_check.py [--urlwatch PYTHON] [--filter re|bs4|pyhtml2text] [--case NAME ...]
+    python benchmarks/cpu_per_check.py --beside CHECKOUT
 
 For gpoks it is the CPU time of all its processes while it polls steadily, with its default log level
 and SQLite. For urlwatch it is a run over all pages with its report, after a first run that fills its
 cache; start-up and reading the job list are left out. urlwatch is installed in a scratch environment
 unless --urlwatch names a Python that has it. nginx's log and each tool's own results are checked.
-The tools take turns, and the median round of each counts.
+The tools take turns, and the median round of each counts. With --beside, the gpoks of another checkout
+takes the place of urlwatch, and this one must cost no more than that.
 """
 
 import argparse
 import asyncio
 import json
+import os
 import ssl
 import statistics
 import subprocess
@@ -22,6 +25,7 @@ import venv
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import aiohttp
 import psutil
@@ -33,6 +37,9 @@ from benchmarks.harness import Report, cpu_seconds, polls, polls_since, print_ta
 from benchmarks.nginx import HOSTS, LATENCY, PAGES, Nginx
 from tests.support.server import Server
 from tests.support.waiting import wait_until
+
+ROOT = Path(__file__).resolve().parent.parent
+SAME_COST = 0.95  # two runs of one checkout differ by about this much
 
 
 class Case(NamedTuple):
@@ -72,7 +79,7 @@ cli.main()
 
 
 @contextmanager
-def gpoks(nginx, urls, options):
+def gpoks(nginx, urls, options, checkout=ROOT):
     def set_budget(budget):
         api.ok("PATCH", "/v1/settings", json={"budget": budget})
 
@@ -90,12 +97,19 @@ def gpoks(nginx, urls, options):
         return cpu_seconds(process) - seconds, polls_since(api, before)
 
     settings = {"budget": f"{options.rate}/s", "min_interval": 1, "ca_bundle": nginx.ca_bundle}
-    with tempfile.TemporaryDirectory() as folder, Server(f"sqlite:///{folder}/db", **settings) as server:
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())
+        with patch.dict(os.environ, PYTHONPATH=str(checkout.resolve() / "service")):
+            server = stack.enter_context(Server(f"sqlite:///{folder}/db", **settings))
         api, process = server.api, psutil.Process(server.process.pid)
         api.ok("POST", "/v1/import", content="\n".join(urls))
         wait_until(lambda: polls(api)["baseline"] == PAGES, 120, 0.5)
         rest()
         yield run
+
+
+def other_checkout(nginx, urls, options):
+    return gpoks(nginx, urls, options, options.beside)
 
 
 @contextmanager
@@ -168,7 +182,8 @@ def install_urlwatch(folder, extras):
 
 
 def measure(nginx, case, options, report):
-    urls, rounds = nginx.urls(case.way, case.tls), {tool: [] for tool in (bare_get, urlwatch, gpoks)}
+    rival, target = (other_checkout, SAME_COST) if options.beside else (urlwatch, case.target)
+    urls, rounds = nginx.urls(case.way, case.tls), {tool: [] for tool in (bare_get, rival, gpoks)}
     with ExitStack() as stack:
         runs = {tool: stack.enter_context(tool(nginx, urls, options)) for tool in rounds}
         nginx.take_log()
@@ -179,14 +194,15 @@ def measure(nginx, case, options, report):
             rounds[tool].append(1000 * seconds / (sum(outcomes.values()) if outcomes else PAGES))
     costs = [statistics.median(each) for each in rounds.values()]
     ratio = costs[1] / costs[2]
-    report.target(ratio >= (case.target or 0), f"{case.title}: {ratio:.1f} times less, not {case.target}")
+    report.target(ratio >= (target or 0), f"{case.title}: {ratio:.2f} times less, not {target}")
     print(f"{case.title}: done", file=sys.stderr)
-    return [case.title, *(f"{cost:.2f}" for cost in costs), f"{ratio:.1f}", str(case.target or "none")]
+    return [case.title, *(f"{cost:.2f}" for cost in costs), f"{ratio:.2f}", str(target or "none")]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--urlwatch", metavar="PYTHON", help="a Python that has urlwatch 2.29")
+    parser.add_argument("--beside", metavar="CHECKOUT", type=Path, help="another checkout of gpoks")
     parser.add_argument("--filter", choices=FILTERS, default="re", help="method of urlwatch's html2text")
     parser.add_argument("--case", choices=CASES, nargs="+", default=list(CASES))
     parser.add_argument("--rate", type=int, default=500, help="the budget of gpoks, in polls a second")
@@ -194,10 +210,12 @@ def main():
     parser.add_argument("--rounds", type=int, default=3)
     options, report = parser.parse_args(), Report()
     with tempfile.TemporaryDirectory() as folder, Nginx() as nginx:
-        options.urlwatch = options.urlwatch or install_urlwatch(folder, FILTERS[options.filter])
+        if not (options.urlwatch or options.beside):
+            options.urlwatch = install_urlwatch(folder, FILTERS[options.filter])
         rows = [measure(nginx, CASES[name], options, report) for name in options.case]
-    print(f"CPU ms per check. urlwatch has html2text: {options.filter}; gpoks polls at {options.rate}/s.")
-    print_table(["Case", "Bare GET", "urlwatch", "gpoks", "urlwatch / gpoks", "Target"], rows)
+    rival = "Other checkout" if options.beside else f"urlwatch ({options.filter})"
+    print(f"CPU ms per check; gpoks polls at {options.rate}/s.")
+    print_table(["Case", "Bare GET", rival, "gpoks", f"{rival} / gpoks", "Target"], rows)
     return report.finish()
 
 

@@ -42,6 +42,10 @@ class NoMatch(PollError):
     """The page was read, and its selector matches nothing."""
 
 
+class StorageError(Exception):
+    """The database cannot be used just now, or at all; the message names the cause."""
+
+
 class NotFound(LookupError):
     """A request names something that does not exist."""
 

@@ -13,7 +13,6 @@ from prometheus_client import (
 
 from gpoks.clock import Clock
 from gpoks.errors import Kind
-from gpoks.storage.records import Verdict
 
 _USE_WINDOW = 60.0
 
@@ -73,15 +72,14 @@ class Metrics:
     def histogram(self, name: str, description: str, buckets: tuple[float, ...]) -> Histogram:
         return Histogram(name, description, namespace="gpoks", registry=self.registry, buckets=buckets)
 
-    def count_poll(self, verdict: Verdict, predicted: float) -> None:
-        outcome = verdict.poll.outcome
+    def count_poll(self, outcome: str, duration: float, predicted: float, error_kind: str | None) -> None:
         self._polls[outcome].inc()
-        self._fetch_time.observe(verdict.poll.duration)
+        self._fetch_time.observe(duration)
         self._predicted.inc(predicted)
         if outcome == "changed":
             self._changes.inc()
-        elif outcome == "error":
-            self._errors[verdict.values["error_kind"]].inc()
+        elif error_kind:
+            self._errors[error_kind].inc()
         second = int(self._clock.monotonic())
         if not self._polls_by_second or self._polls_by_second[-1][0] != second:
             self._polls_by_second.append([second, 0])

@@ -3,8 +3,9 @@
 import hashlib
 import json
 import re
-from dataclasses import dataclass, field, fields
-from typing import Annotated, Any, Self
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -13,34 +14,27 @@ from pydantic import (
     ConfigDict,
     Field,
     WithJsonSchema,
+    create_model,
     model_validator,
 )
 
+from gpoks.alerts.conditions import Conditions
 from gpoks.content.filter_checks import check_filters
 from gpoks.content.filters import Filters
+from gpoks.fetching.options import RequestOptions
 from gpoks.fetching.urls import check_url
+from gpoks.options import DeclaredOption, Option, options_of, pick
 from gpoks.units import parse_duration
 
-FILTER_FIELDS = frozenset(item.name for item in fields(Filters))
-_HEADER_NAME = re.compile(r"[-!#$%&'*+.^_`|~0-9A-Za-z]{1,200}")
-_FRAMING_HEADERS = {"connection", "content-length", "transfer-encoding", "upgrade"}
+Model = TypeVar("Model", bound=BaseModel)
+
+FILTER_FIELDS = frozenset([*options_of(Filters), *options_of(Conditions)])
 
 
 def _storable(value: str) -> str:
     if re.search("[\x00\ud800-\udfff]", value):
         raise ValueError("contains a NUL or half of a surrogate pair; remove it")
     return value
-
-
-def _headers(headers: dict[str, str]) -> dict[str, str]:
-    for name, value in headers.items():
-        if not _HEADER_NAME.fullmatch(name):
-            raise ValueError("a header name is not valid; use letters, digits and hyphens, with no colon")
-        if name.lower() in _FRAMING_HEADERS:
-            raise ValueError(f"{name} is set by the HTTP client; remove it")
-        if len(value) > 8192 or not value.replace("\t", " ").isprintable():
-            raise ValueError(f"the value of {name} must be one line of at most 8192 printable characters")
-    return {name: value.strip() for name, value in headers.items()}
 
 
 def _interval(value: object) -> float:
@@ -63,32 +57,50 @@ Interval = Annotated[
     WithJsonSchema({"type": ["number", "string"], "examples": ["5m"]}, mode="validation"),
 ]
 
+# An option with no check of its own gets these limits. An empty text means that it is not set.
+_LIMITED: dict[Any, Any] = {
+    str | None: Annotated[Text | None, AfterValidator(lambda text: text or None)],
+    tuple[str, ...]: Texts,
+}
 
+
+def _model_field(declared: DeclaredOption) -> tuple[Any, Any]:
+    kind, default, option = declared
+    if option.check is None:
+        kind = _LIMITED.get(kind, kind)
+    else:
+        kind = list[get_args(kind)[0]] if get_origin(kind) is tuple else kind  # type: ignore[misc]
+        kind = Annotated[kind, AfterValidator(option.check)]
+    settings: dict[str, Any] = {"description": option.description, "repr": option.secret is None}
+    if isinstance(default, tuple | dict):
+        settings["default_factory"] = list if isinstance(default, tuple) else dict
+    else:
+        settings["default"] = default
+    return Annotated[kind, option], Field(**settings)
+
+
+def _with_options(*groups: type) -> Callable[[type[Model]], type[Model]]:
+    """Gives a model one field for each option of these groups."""
+
+    def extend(model: type[Model]) -> type[Model]:
+        added: dict[str, Any] = {
+            name: _model_field(declared) for group in groups for name, declared in options_of(group).items()
+        }
+        return create_model(
+            model.__name__, __base__=model, __doc__=model.__doc__, __module__=__name__, **added
+        )
+
+    return extend
+
+
+@_with_options(Filters, Conditions)
 class FilterSpec(BaseModel):
-    """The fields of `Filters`, as JSON."""
+    """What part of a page is watched, and which of its changes are alerts."""
 
     model_config = ConfigDict(extra="forbid")
 
-    css: Text | None = Field(None, description="Watch only the elements that match this CSS selector.")
-    xpath: Text | None = Field(None, description="Watch only what this XPath 1.0 expression selects.")
-    jsonpath: Text | None = Field(None, description="Watch only what this RFC 9535 JSONPath selects.")
-    exclude: Texts = Field(default_factory=list, description="CSS selectors of elements to leave out.")
-    ignore: Texts = Field(default_factory=list, description="Regular expressions (RE2) of text to leave out.")
-    unordered: Texts = Field(
-        default_factory=list, description="CSS selectors of elements whose children may be shuffled."
-    )
-    ignore_order: bool = Field(False, description="The same lines in another order are no change.")
-    raw: bool = Field(False, description="Compare bytes instead of text.")
-    links: bool = Field(False, description="Watch the targets of links too.")
-    encoding: Text | None = Field(None, description="Read the page in this encoding, whatever it declares.")
-    auto_ignore: bool = Field(True, description="Leave out request ids, consent banners and the like.")
-    appears: Texts = Field(default_factory=list, description="Alert only when one of these texts appears.")
-    disappears: Texts = Field(
-        default_factory=list, description="Alert only when one of these texts disappears."
-    )
-
     def filter_values(self) -> dict[str, Any]:
-        """The filters that differ from their defaults."""
+        """The filters and conditions that differ from their defaults."""
         return self.model_dump(include=set(FILTER_FIELDS), exclude_defaults=True)
 
     def filters(self) -> Filters:
@@ -96,14 +108,12 @@ class FilterSpec(BaseModel):
 
     @model_validator(mode="after")
     def _check_filters(self) -> Self:
-        for name in "css", "xpath", "jsonpath", "encoding":
-            if getattr(self, name) == "":
-                setattr(self, name, None)
         if self.model_fields_set & FILTER_FIELDS:
             check_filters(self.filters())
         return self
 
 
+@_with_options(RequestOptions)
 class ResourceSpec(FilterSpec):
     model_config = ConfigDict(
         json_schema_extra={
@@ -112,18 +122,14 @@ class ResourceSpec(FilterSpec):
     )
 
     url: Annotated[str, AfterValidator(_storable), AfterValidator(check_url)]
-    name: Text | None = None
-    tags: Tags = Field(default_factory=list)
+    name: Text | None = Field(None, description="What people call it.")
+    tags: Tags = Field(default_factory=list, description="For searches and subscriptions.")
     weight: float = Field(
         1.0, ge=1e-6, le=1e6, description="What a change here is worth, relative to others."
     )
-    paused: bool = False
+    paused: bool = Field(False, description="Poll it only on demand.")
     min_interval: Interval | None = Field(None, description="Replaces GPOKS_MIN_INTERVAL for this resource.")
     max_interval: Interval | None = Field(None, description="Replaces GPOKS_MAX_INTERVAL for this resource.")
-    headers: Annotated[dict[str, str], Field(max_length=50), AfterValidator(_headers)] = Field(
-        default_factory=dict, repr=False, description="Sent with each poll. Their values are never returned."
-    )
-    ignore_robots: bool = Field(False, description="Poll even if robots.txt forbids it.")
 
     @model_validator(mode="after")
     def _check_intervals(self) -> Self:
@@ -132,10 +138,32 @@ class ResourceSpec(FilterSpec):
         return self
 
     def identity(self) -> str:
-        """Equal for two resources with the same URL and filters."""
-        return hashlib.sha256(
-            json.dumps([self.url, self.filter_values()], sort_keys=True).encode()
-        ).hexdigest()[:32]
+        return identity_of(self.model_dump())
+
+
+OPTIONS = {
+    name: marker
+    for name, info in ResourceSpec.model_fields.items()
+    for marker in info.metadata
+    if isinstance(marker, Option)
+}
+SECRETS = {name: option.secret for name, option in OPTIONS.items() if option.secret}
+DEFAULTS = {
+    name: info.get_default(call_default_factory=True) for name, info in ResourceSpec.model_fields.items()
+}
+_DISTINGUISHING = {name for name, option in OPTIONS.items() if option.distinguishes}
+
+
+def identity_of(values: dict[str, Any]) -> str:
+    """Equal for two resources that watch the same thing. It is stored, so it must never change."""
+    chosen = {name: values[name] for name in _DISTINGUISHING if values[name] != DEFAULTS[name]}
+    return hashlib.sha256(json.dumps([values["url"], chosen], sort_keys=True).encode()).hexdigest()[:32]
+
+
+def without_secrets(values: dict[str, Any]) -> dict[str, Any]:
+    """All the fields of a resource, with each secret replaced by what may be shown of it."""
+    plain = {name: value for name, value in values.items() if name not in SECRETS}
+    return plain | {shown.name: shown.redact(values[name]) for name, shown in SECRETS.items()}
 
 
 @dataclass(slots=True)
@@ -149,5 +177,5 @@ class NewResource:
 
 def to_filters(values: dict[str, Any]) -> Filters:
     """The inverse of `FilterSpec.filter_values`."""
-    frozen: dict[str, Any] = {name: tuple(v) if isinstance(v, list) else v for name, v in values.items()}
-    return Filters(**frozen)
+    conditions = pick(Conditions, values)
+    return replace(pick(Filters, values), appears=conditions.appears, disappears=conditions.disappears)

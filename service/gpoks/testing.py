@@ -84,7 +84,7 @@ class Simulation:
             # A poll on demand may wait for a tick, and no timer is there to give it one.
             while (await asyncio.wait([request], timeout=0.05))[1]:
                 coordinator = self.service.loop.coordinator
-                if scope["path"].endswith("/poll") and coordinator and coordinator.flights:
+                if scope["path"].endswith("/poll") and coordinator and coordinator.in_flight:
                     await self._tick()
         finally:
             request.cancel()
@@ -171,9 +171,9 @@ class Simulation:
         await self.service.dispatcher.drain(None)
         if loop.problem or loop.coordinator is None:
             raise RuntimeError(f"the service has stopped polling: {loop.problem}")
-        if loop.coordinator.flights:
+        if loop.coordinator.in_flight:
             self._busy_at = self.clock.monotonic()
-        return bool(loop.coordinator.flights)
+        return bool(loop.coordinator.in_flight)
 
     async def _settle(self) -> None:
         await self.service.dispatcher.drain(None)

@@ -1,13 +1,14 @@
 from dataclasses import replace
 
 import pytest
+from gpoks.polling.messages import Job, Outcome, Ticket
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpoks.cluster import wire
 from gpoks.content.filters import Filters
 from gpoks.errors import Kind, PollError
-from gpoks.polling.messages import Job, Outcome, Ticket
+from gpoks.worker import outcomes as typed
 
 quick = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 KEY = wire.key_for(b"secret", Ticket(1, 2, 3))
@@ -56,3 +57,15 @@ def test_a_damaged_or_foreign_outcome_is_malformed(outcome, place):
 def test_an_outcome_with_a_field_of_the_wrong_type_is_malformed():
     with pytest.raises(wire.Malformed):
         wire.unseal(wire.seal(Outcome(1, 1, float("nan")), KEY), KEY)
+
+
+results = st.one_of(
+    st.builds(typed.Failed, retry_after=st.none() | times),
+    *map(st.builds, [typed.Skipped, typed.NotModified, typed.SameBytes, typed.Parsed]),
+)
+
+
+@quick
+@given(st.builds(typed.Outcome, fetched_at=times, result=results, host=..., status=..., sent=...))
+def test_each_type_of_result_arrives_as_that_type(outcome):
+    assert wire.load_outcome(wire.dump_outcome(outcome, KEY), KEY) == outcome

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import httpx
 import pytest
+from gpoks.polling.messages import Job
+from gpoks.polling.worker import Worker
 
 from gpoks.compression import unpack
 from gpoks.content.filters import Filters
 from gpoks.errors import Kind
-from gpoks.polling.messages import Job
-from gpoks.worker.worker import Worker
 from tests.support.fetching import loopback_settings
 from tests.support.site import Site
 

@@ -3,12 +3,12 @@
 import hashlib
 
 import pytest
+from gpoks.polling.messages import Outcome
 from sqlalchemy import select
 
 from gpoks.application import editing
 from gpoks.clock import Clock
 from gpoks.compression import pack, unpack
-from gpoks.polling.messages import Outcome
 from gpoks.storage import outbox, tables
 from tests.support.server import running
 
@@ -53,7 +53,7 @@ class Desk:
                 "body": pack(text.encode()),
                 "text": pack(text.encode()),
             } | fields
-        return Outcome(key, resource.turn, self.clock.time, **fields)
+        return Outcome(key, resource.revision, self.clock.time, **fields)
 
     def store(self, *outcomes):
         for outcome in outcomes:

@@ -3,26 +3,17 @@
 import asyncio
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from gpoks.allocation import Estimate
 from gpoks.api.common import GREATEST_ID, Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
-from gpoks.application import editing
+from gpoks.application import catalog, scheduling
 from gpoks.application.service import Service, stretch_warning
 from gpoks.settings import Objective
-from gpoks.storage import resources
 from gpoks.storage.records import StoredResource
-from gpoks.units import format_duration
 
 router = APIRouter(prefix="/v1", tags=["allocations"])
-
-_HELD_BY = {
-    "none": "",
-    "min_interval": ", which is as often as its least interval allows",
-    "max_interval": ", which its greatest interval requires",
-    "host": ", which is its share of what its host may receive",
-}
 
 
 class Allocation(BaseModel):
@@ -59,48 +50,21 @@ def _allocation(resource: StoredResource, estimate: Estimate) -> dict[str, Any]:
     return {"resource_id": resource.id, "url": resource.url, "name": resource.name, **estimate._asdict()}
 
 
-def reason(resource: StoredResource, estimate: Estimate) -> str:
-    if resource.paused:
-        return "It is paused, so it is polled only on demand."
-    if resource.failures:
-        return "Its last poll failed, so it is tried again at growing intervals until it answers."
-    if estimate.limit == "baseline":
-        return "It is waiting for its first poll, which sets the baseline."
-    if estimate.polls_per_second <= 0:
-        return "Its host is not being polled for now, because it is down or has asked for a pause."
-    belief = (
-        f"It seems to change about every {format_duration(1 / estimate.rate)}"
-        if estimate.observations and resource.changes
-        else f"No change has been seen in {estimate.observations} comparisons"
-        if estimate.observations
-        else "Little is known of it yet"
-    )
-    pace = format_duration(1 / estimate.polls_per_second)
-    return f"{belief}, so it is polled about every {pace}{_HELD_BY.get(estimate.limit, '')}."
-
-
 def _allocations(
-    service: Service, limit: int, after: int | None, top: bool, keys: list[Any]
+    service: Service, limit: int, after: int | None, top: bool, keys: list[int]
 ) -> dict[str, Any]:
-    now, following = service.clock.now(), None
-    if top and not keys:
-        with service.plan() as plan:
-            keys = plan.allocator.top(limit, now)
-    if top or keys:
-        with service.database.read() as connection:
-            found = resources.get_many(connection, keys)
-        rows = [found[key] for key in keys if key in found]
+    following = None
+    if keys:
+        rows = catalog.get_resources(service, keys)
+    elif top:
+        rows = scheduling.most_polled(service, limit)
     else:
-        with service.database.read() as connection:
-            page = resources.page(connection, limit + 1, None if after is None else (after, after))
+        page = catalog.list_resources(service, limit + 1, None if after is None else (after, after))
         shown, following = split_page(page, limit, lambda row: row[0].id)
         rows = [resource for resource, _ in shown]
-    with service.plan() as plan:
-        rows = [row for row in rows if row.id in plan.allocator]
-        estimates = plan.allocator.estimate([row.id for row in rows], now)
-        aim, stretch = plan.aim, plan.allocator.stretch
+    estimates, aim, stretch = scheduling.shares(service, rows)
     return {
-        "items": [_allocation(row, estimate) for row, estimate in zip(rows, estimates, strict=True)],
+        "items": [_allocation(row, estimate) for row, estimate in estimates],
         "next": following,
         "budget_per_second": aim.budget,
         "objective": aim.objective,
@@ -122,22 +86,16 @@ async def list_allocations(
         Query(max_length=100, description="Only these resources, in one page and in this order."),
     ] = None,
 ) -> Any:
-    await service.loop.catch_up()
+    await scheduling.catch_up(service)
     keys = list(dict.fromkeys(resource_id or ()))
     return await asyncio.to_thread(_allocations, service, limit, id_cursor(cursor), sort == "share", keys)
-
-
-def _posterior(service: Service, key: int) -> dict[str, Any]:
-    resource, now = editing.find(service, key), service.clock.now()
-    with service.plan() as plan:
-        if key not in plan.allocator:
-            raise HTTPException(404, f"resource {key} is too new to have a posterior; try again shortly")
-        (estimate,), band = plan.allocator.estimate([key], now), plan.allocator.posterior(key, now)
-    return _allocation(resource, estimate) | band._asdict() | {"reason": reason(resource, estimate)}
 
 
 @router.get("/resources/{id}/posterior", response_model=Posterior)
 async def get_posterior(service: Running, id: Id) -> Any:
     """The chance that a poll finds a change, by the time since the last one."""
-    await service.loop.catch_up()
-    return await asyncio.to_thread(_posterior, service, id)
+    await scheduling.catch_up(service)
+    resource, estimate, band = await asyncio.to_thread(scheduling.posterior, service, id)
+    return (
+        _allocation(resource, estimate) | band._asdict() | {"reason": scheduling.reason(resource, estimate)}
+    )

@@ -5,12 +5,11 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
-from sqlalchemy import Connection
 
+from gpoks.allocation import Forecast
 from gpoks.api.common import Running
-from gpoks.application import writers
-from gpoks.application.service import Service
-from gpoks.polling.planner import Aim, current_aim, set_aim
+from gpoks.application import scheduling
+from gpoks.application.scheduling import Aim
 from gpoks.settings import Objective
 from gpoks.units import format_budget, parse_budget
 
@@ -61,36 +60,19 @@ def aim_view(aim: Aim) -> dict[str, Any]:
 
 @router.get("/settings", response_model=AimView)
 def get_settings(service: Running) -> Any:
-    with service.database.read() as connection:
-        return aim_view(current_aim(connection, service.settings))
+    return aim_view(scheduling.read_aim(service))
 
 
 @router.patch("/settings", response_model=AimView)
 async def edit_settings(service: Running, patch: AimPatch) -> Any:
     """Takes effect at once, and lasts across restarts until the matching GPOKS_ setting is itself changed."""
     budget = parse_budget(patch.budget) if patch.budget else None
-
-    def store(connection: Connection) -> Aim:
-        set_aim(connection, service.settings, budget=budget, objective=patch.objective)
-        return current_aim(connection, service.settings)
-
-    aim = await writers.transact(service, store)
-    service.loop.nudge()
-    return aim_view(aim)
+    return aim_view(await scheduling.change_aim(service, budget, patch.objective))
 
 
-def _forecast(service: Service, budget: float | None, curve: bool) -> dict[str, Any]:
-    points = []
-    for factor in [1.0, *(_CURVE if curve else ())]:
-        with service.plan() as plan:  # Taken for each point, so that polling goes on in between.
-            aim = plan.aim
-            (expected,) = plan.allocator.forecast([factor * (budget or aim.budget)], service.clock.now())
-        uniform = {
-            "changes_per_day": expected.uniform_changes_per_day,
-            "mean_delay": expected.uniform_mean_delay,
-        }
-        points.append(expected._asdict() | {"budget_per_second": expected.budget, "uniform": uniform})
-    return points[0] | {"objective": aim.objective, "curve": points[1:]}
+def _point(expected: Forecast) -> dict[str, Any]:
+    uniform = {"changes_per_day": expected.uniform_changes_per_day, "mean_delay": expected.uniform_mean_delay}
+    return expected._asdict() | {"budget_per_second": expected.budget, "uniform": uniform}
 
 
 @router.get("/forecast", response_model=ForecastView)
@@ -100,5 +82,7 @@ async def get_forecast(
     curve: Annotated[bool, Query(description="Add points from a sixteenth to 16 times that budget.")] = False,
 ) -> Any:
     """What to expect at a budget, from the rates learned so far."""
-    await service.loop.catch_up()
-    return await asyncio.to_thread(_forecast, service, parse_budget(budget) if budget else None, curve)
+    await scheduling.catch_up(service)
+    chosen, factors = parse_budget(budget) if budget else None, [1.0, *(_CURVE if curve else ())]
+    aim, (first, *others) = await asyncio.to_thread(scheduling.forecast, service, chosen, factors)
+    return _point(first) | {"objective": aim.objective, "curve": list(map(_point, others))}

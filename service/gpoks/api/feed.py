@@ -10,8 +10,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from gpoks.api.common import GREATEST_ID, Limit, Running, Words
 from gpoks.api.security import FEED_PATH
-from gpoks.polling.events import resource_link
-from gpoks.storage import history
+from gpoks.application import changes
 from gpoks.storage.records import Change
 from gpoks.units import format_time
 
@@ -34,7 +33,7 @@ def _entry(change: Change, base: str) -> Element:
     identity = uuid.uuid5(uuid.NAMESPACE_URL, f"{change.id} {change.detected_at}")
     _add(entry, id=identity.urn, title=change.name or change.url, updated=format_time(change.detected_at))
     SubElement(entry, "link", href=change.url)
-    SubElement(entry, "link", rel="related", href=resource_link(base, change.resource_id) or base)
+    SubElement(entry, "link", rel="related", href=changes.dashboard_link(base, change))
     SubElement(entry, "content", type="html").text = f"<pre>{html.escape(change.excerpt)}</pre>"
     return entry
 
@@ -48,14 +47,13 @@ def get_feed(
     limit: Limit = 50,
 ) -> str:
     """The latest changes that raised an alert. A feed reader may send the token as its password."""
-    with service.database.read() as connection:
-        changes = history.list_changes(
-            connection, limit, descending=True, resource_id=resource_id, tag=tag, alerts_only=True
-        )
+    alerts = changes.list_changes(
+        service, limit, descending=True, resource_id=resource_id, tag=tag, alerts_only=True
+    )
     feed = Element("feed", xmlns="http://www.w3.org/2005/Atom")
-    updated = format_time(changes[0].detected_at if changes else 0)
+    updated = format_time(alerts[0].detected_at if alerts else 0)
     _add(feed, id=str(request.url), title=f"gpoks: {tag or 'changes'}", updated=updated)
     _add(SubElement(feed, "author"), name="gpoks")
     SubElement(feed, "link", rel="self", href=str(request.url))
-    feed.extend([_entry(change, service.settings.public_url or str(request.base_url)) for change in changes])
+    feed.extend([_entry(change, service.settings.public_url or str(request.base_url)) for change in alerts])
     return '<?xml version="1.0" encoding="utf-8"?>\n' + _NOT_XML.sub("\ufffd", tostring(feed, "unicode"))

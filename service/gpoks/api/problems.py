@@ -14,8 +14,9 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gpoks.application import editing
-from gpoks.errors import NotFound, PollError, Refused
-from gpoks.storage.database import StorageError
+from gpoks.application.polls import StillQueued
+from gpoks.application.status import count_api_error
+from gpoks.errors import NotFound, PollError, Refused, StorageError
 
 MEDIA_TYPE = "application/problem+json"
 _NOT_AN_OBJECT = {"model_attributes_type", "dict_type", "model_type", "missing"}
@@ -80,13 +81,15 @@ async def _explain(request: Request, error: Exception) -> Response:
             return problem(409, str(error), existing_id=error.existing)
         case editing.Contended():
             return problem(409, str(error))
+        case StillQueued():
+            return problem(504, str(error))
         case PollError():
             return problem(422, error.message, error_kind=error.kind.value)
         case ClientDisconnect():
             return problem(400, "the request ended before its body did")
         case StorageError():
             return problem(503, str(error), {"Retry-After": "5"})
-    request.app.state.service.metrics.internal_errors.labels("api").inc()
+    count_api_error(request.app.state.service)
     return problem(500, "an unexpected error occurred; the service's log has the details")
 
 
@@ -117,6 +120,6 @@ def install(app: FastAPI) -> None:
     app.add_middleware(_Interruptions)
     for kind in (
         *(HTTPException, RequestValidationError, ValidationError, PollError, StorageError, Exception),
-        *(Refused, NotFound, editing.Duplicate, editing.Contended, ClientDisconnect),
+        *(Refused, NotFound, editing.Duplicate, editing.Contended, StillQueued, ClientDisconnect),
     ):
         app.add_exception_handler(kind, _explain)

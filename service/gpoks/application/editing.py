@@ -11,9 +11,11 @@ from gpoks.content.extract import Extraction, extract
 from gpoks.content.filters import Filters
 from gpoks.errors import NotFound, PollError
 from gpoks.errors import Refused as Refused
+from gpoks.fetching.options import RequestOptions
 from gpoks.fetching.urls import split_credentials
+from gpoks.options import pick
 from gpoks.polling.decide import NO_FAILURE, NO_VALIDATORS
-from gpoks.resources import NewResource, ResourceSpec, to_filters
+from gpoks.resources import FILTER_FIELDS, SECRETS, NewResource, ResourceSpec, identity_of
 from gpoks.storage import history, resources, versions
 from gpoks.storage.records import Body, StoredResource
 
@@ -48,10 +50,9 @@ def admit(service: Service, spec: ResourceSpec) -> ResourceSpec:
         raise Refused(f"url: {error}") from None
     if url == spec.url:
         return spec
-    others = {name: value for name, value in spec.headers.items() if name.lower() != "authorization"}
-    return spec.model_copy(
-        update={"url": url, "headers": others | credentials if credentials else spec.headers}
-    )
+    headers = pick(RequestOptions, spec.model_dump()).headers
+    others = {name: value for name, value in headers.items() if name.lower() != "authorization"}
+    return spec.model_copy(update={"url": url, "headers": others | credentials if credentials else headers})
 
 
 def add(service: Service, spec: ResourceSpec) -> StoredResource:
@@ -71,6 +72,12 @@ def find(service: Service, key: int) -> StoredResource:
     if resource is None:
         raise Missing(key)
     return resource
+
+
+async def remove(service: Service, key: int) -> None:
+    if not await writers.transact(service, lambda connection: resources.remove(connection, key)):
+        raise Missing(key)
+    service.loop.nudge()
 
 
 def latest_bodies(service: Service, key: int, limit: int | None = None) -> list[Body]:
@@ -96,7 +103,7 @@ async def edit(service: Service, key: int, changes: dict[str, Any]) -> StoredRes
             seen = await asyncio.to_thread(find, service, key)
             spec = await asyncio.to_thread(_merge, service, seen, changes)
             baseline = None
-            if spec.url == seen.url and spec.filter_values() != seen.filters and attempt < _ATTEMPTS:
+            if spec.url == seen.url and spec.filter_values() != _filter_values(seen) and attempt < _ATTEMPTS:
                 baseline = await _new_baseline(service, key, spec.filters())
             if edited := await writers.write(service, _store, service, seen, spec, baseline):
                 service.loop.nudge()
@@ -106,12 +113,9 @@ async def edit(service: Service, key: int, changes: dict[str, Any]) -> StoredRes
 
 def _merge(service: Service, old: StoredResource, changes: dict[str, Any]) -> ResourceSpec:
     values = old.spec_values() | changes
-    if (
-        "headers" not in changes
-        and isinstance(values["url"], str)
-        and _origin(values["url"]) != _origin(old.url)
-    ):
-        values["headers"] = None  # Otherwise an edit could send them to a server of one's own.
+    if isinstance(values["url"], str) and _origin(values["url"]) != _origin(old.url):
+        # Otherwise an edit could send the secrets to a server of one's own.
+        values |= {name: None for name in SECRETS if name not in changes}
     spec = ResourceSpec.model_validate({name: value for name, value in values.items() if value is not None})
     return spec if spec.url == old.url else admit(service, spec)
 
@@ -134,7 +138,7 @@ def _store(
 ) -> StoredResource | None:
     """None if the resource is no longer what the edit was worked out from."""
     with service.database.write() as connection:
-        if (spec.url, spec.filter_values()) != (seen.url, seen.filters):
+        if spec.identity() != identity_of(seen.spec_values()):
             resources.lock_identities(connection)
         old = resources.get(connection, seen.id, lock=True)
         if old is None:
@@ -150,16 +154,18 @@ def _store(
             versions.drop_bodies(connection, old)
         elif baseline:
             body, extraction = baseline
-            versions.retire_baseline(connection, old)
-            versions.add_snapshots(connection, [(old, service.clock.now(), pack(extraction.text.encode()))])
-            versions.put_bodies(connection, [(old.id, old.version + 1, body)])
+            text = pack(extraction.text.encode())
             values |= {
-                "version": old.version + 1,
+                "version": versions.replace_baseline(connection, old, service.clock.now(), text, body),
                 "fingerprint": extraction.fingerprint,
                 "known_at": old.known_at,
             }
         resources.replace(connection, old, spec, values)
         return resources.get(connection, old.id)
+
+
+def _filter_values(resource: StoredResource) -> dict[str, Any]:
+    return {name: value for name, value in resource.options.items() if name in FILTER_FIELDS}
 
 
 def _body_moved(old: StoredResource, seen: StoredResource) -> bool:
@@ -168,10 +174,10 @@ def _body_moved(old: StoredResource, seen: StoredResource) -> bool:
 
 def _consequences(old: StoredResource, spec: ResourceSpec) -> dict[str, Any]:
     """An edit of what is fetched voids any poll in flight, and lifts the back-off."""
-    watched = (spec.url, spec.filters()) != (old.url, to_filters(old.filters))
-    if not watched and (spec.headers, spec.ignore_robots) == (old.headers, old.ignore_robots):
+    watched = (spec.url, spec.filter_values()) != (old.url, _filter_values(old))
+    if not watched and pick(RequestOptions, spec.model_dump()) == old.pick(RequestOptions):
         return {}
-    values = {"turn": old.turn + 1, **NO_VALIDATORS, **NO_FAILURE}
+    values = {"revision": old.revision + 1, **NO_VALIDATORS, **NO_FAILURE}
     if old.health != "ok":
         values |= {"error": old.error, "error_kind": old.error_kind}
     return values | {"recent": 0, **_NO_BASELINE} if watched else values

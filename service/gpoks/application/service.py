@@ -63,7 +63,9 @@ class Service:
         self.worker = worker or Worker(settings, transport, self.clock)
         self.dispatcher = self._choose_dispatcher()
         self.database = open_database(settings.database_url)
-        self.loop = Loop(self.database, settings, self.dispatcher, self.metrics, self.clock, seed)
+        self.loop = Loop(
+            self.database, settings, self.dispatcher, self.metrics, self.clock, seed, self.worker.parsers
+        )
         self.courier = Courier(self.loop, Sender(settings, self.worker.client), self.metrics, self.clock)
         self._timers = Timers(self.metrics) if timers else None
         self._copy: tuple[Planner, float] | None = None
@@ -108,7 +110,7 @@ class Service:
         if coordinator := self.loop.coordinator:
             self._copy = None
             with coordinator.lock:
-                yield coordinator.plan
+                yield coordinator.planner
             return
         with self._copy_lock:
             began, copy = self.clock.monotonic(), self._copy

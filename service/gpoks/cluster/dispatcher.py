@@ -13,12 +13,15 @@ from gpoks.cluster.streams import JOBS, OUTCOMES, Streams
 from gpoks.cluster.tasks import OUTAGE, race
 from gpoks.metrics import Metrics
 from gpoks.polling.dispatch import Deliver, Leadership
-from gpoks.polling.messages import Job, Outcome
 from gpoks.settings import Settings
+from gpoks.worker.jobs import Job
+from gpoks.worker.outcomes import Outcome
 
 log = logging.getLogger(__name__)
 
 _NO_WORKER = "no worker is taking jobs; start `gpoks worker`"
+_OTHER_RELEASE = "a worker is another release of gpoks, and gets no jobs; run the same release everywhere"
+_REMEMBER_OTHER_RELEASE = 60.0
 _WATCH_PERIOD = 0.5
 # A worker is not seen between two of its requests for jobs, so it counts for this long.
 _PRESENCE = 2.0
@@ -44,7 +47,11 @@ class NatsDispatcher:
 
     @property
     def warning(self) -> str | None:
-        return _NO_WORKER if self._granter and self._granter.is_open and not self._has_workers else None
+        if (granter := self._granter) is None or not granter.is_open:
+            return None
+        if self._clock.monotonic() - granter.other_release_seen_at < _REMEMBER_OTHER_RELEASE:
+            return _OTHER_RELEASE
+        return None if self._has_workers else _NO_WORKER
 
     @property
     def _is_refusing(self) -> bool:
@@ -88,18 +95,18 @@ class NatsDispatcher:
 
     async def _watch(self, streams: Streams) -> None:
         """Look for workers, which also proves that the queues still exist."""
-        warned = False
+        logged = None
         while True:
             await streams.waiting(OUTCOMES)
             if workers := await streams.waiting(JOBS):
                 self._worker_seen_at = self._clock.monotonic()
             if workers or not self._has_workers:
                 self._workers.set(workers)
-            if self.warning and not warned:
-                log.warning(_NO_WORKER)
-            elif warned and workers:
+            if (warning := self.warning) and warning != logged:
+                log.warning(logged := warning)
+            elif logged and workers and not warning:
                 log.info("workers are taking jobs")
-            warned = bool(self.warning) or (warned and not workers)
+                logged = None
             await asyncio.sleep(_WATCH_PERIOD)
 
     async def submit(self, jobs: Sequence[Job]) -> None:

@@ -15,9 +15,10 @@ from gpoks.cluster import wire
 from gpoks.cluster.open_jobs import START_BY, OpenJobs
 from gpoks.cluster.streams import CLAIMS, OUTCOMES, Streams, is_large
 from gpoks.cluster.tasks import Tasks, race
-from gpoks.errors import Kind, PollError
+from gpoks.errors import Kind
 from gpoks.polling.dispatch import Deliver, Leadership
-from gpoks.polling.messages import Job, Outcome, Ticket
+from gpoks.worker.jobs import Job, Ticket
+from gpoks.worker.outcomes import Failed, Outcome, Skipped
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +49,7 @@ class JobGranter:
         self._deliver, self._events, self._clock = deliver, events, clock
         self.open_jobs = OpenJobs()
         self.is_open = False
-        self.claimed_at = -math.inf
+        self.claimed_at = self.other_release_seen_at = -math.inf
         self._inherited = False
         self._unconfirmed: dict[Ticket, _Receipt] = {}
         self._tasks = Tasks()
@@ -76,15 +77,20 @@ class JobGranter:
     async def _grant(self, streams: Streams, claim: Msg) -> None:
         if not self._leadership.leased():
             return  # A refusal could overtake the successor's answer.
-        self.claimed_at = now = self._clock.monotonic()
+        now = self._clock.monotonic()
         try:
             jobs = self.open_jobs.claimable(wire.load_claim(claim.data), now)
         except wire.Malformed as error:
             self._count_malformed("claim", error)
+            if isinstance(error, wire.OtherRelease):
+                self.other_release_seen_at = now
+                if claim.reply:  # The header of this empty grant tells the worker the same.
+                    await claim.respond(self._dump([]))
             return
+        self.claimed_at = now
         while len(data := self._dump(jobs)) > streams.room and jobs:
             if len(jobs) == 1:
-                self._give_back(jobs[0].ticket, "expired", error=_too_large(streams.room))
+                self._give_back(jobs[0].ticket, "expired", _too_large(streams.room))
             else:
                 for job in jobs[len(jobs) // 2 :]:
                     self._give_back(job.ticket, "expired")
@@ -108,11 +114,11 @@ class JobGranter:
                 for ticket in set(running) - await streams.unfinished():
                     self._give_back(ticket, "lost")
 
-    def _give_back(self, ticket: Ticket, event: str, error: PollError | None = None) -> None:
+    def _give_back(self, ticket: Ticket, event: str, failure: Failed | None = None) -> None:
         if self.open_jobs.close(ticket):
             self._events.labels(event).inc()
-            outcome = Outcome(ticket.resource_id, ticket.turn, self._clock.now(), serial=ticket.serial)
-            outcome.expired, outcome.error, outcome.sent = error is None, error, event == "lost"
+            outcome = Outcome(ticket.resource_id, ticket.revision, self._clock.now(), failure or Skipped())
+            outcome.serial, outcome.sent = ticket.serial, event == "lost"
             self._deliver(outcome)
 
     async def _receive_all(self, streams: Streams, messages: list[Msg]) -> None:
@@ -138,7 +144,7 @@ class JobGranter:
     async def _open(self, streams: Streams, message: Msg, ticket: Ticket) -> None:
         try:
             data = await streams.get_large(ticket) if is_large(message) else message.data
-            outcome = wire.unseal(data, wire.key_for(self._secret, ticket))
+            outcome = wire.load_outcome(data, wire.key_for(self._secret, ticket))
             if outcome.ticket != ticket:
                 raise wire.Malformed("it answers another job")
         except BaseException as error:
@@ -164,8 +170,8 @@ class JobGranter:
                     self._tasks.spawn(receipt.streams.drop_large(ticket))
 
 
-def _too_large(room: int) -> PollError:
-    return PollError(
+def _too_large(room: int) -> Failed:
+    return Failed(
         Kind.LIMIT,
         f"the resource's filters and headers exceed the {room:,} bytes of a NATS message; "
         "shorten them, or raise max_payload in nats-server",

@@ -1,9 +1,9 @@
-"""One coordinator's account of the jobs that it has out. No I/O; times are monotonic."""
+"""The jobs that one coordinator has handed out and not yet heard back of. No I/O; times are monotonic."""
 
 from collections.abc import Collection, Iterable
 from itertools import takewhile
 
-from gpoks.polling.messages import Job, Ticket
+from gpoks.worker.jobs import Job, Ticket
 
 START_BY = 2.0  # a job that no worker claims within this time expires
 # No more are offered while one has waited this long, which bounds the burst when workers come back.

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,8 +16,9 @@ from gpoks.cluster.link import RETRY, Link
 from gpoks.cluster.open_jobs import START_BY
 from gpoks.cluster.streams import ACK_WAIT, CLAIMS, JOBS, Streams
 from gpoks.cluster.tasks import OUTAGE, Tasks, race
-from gpoks.polling.messages import Job, Outcome, Ticket
 from gpoks.settings import Settings
+from gpoks.worker.jobs import Job, Ticket
+from gpoks.worker.outcomes import Outcome, Skipped
 from gpoks.worker.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -25,6 +27,7 @@ MOST_JOBS = 512
 STOP_GRACE = 5.0
 _BATCH = 64
 _PULSE = 1.0
+_COMPLAINT_PERIOD = 10.0
 _KEEP_TRYING = 300.0  # to hand in an outcome
 
 
@@ -42,6 +45,7 @@ class Runner:
         self._watchdog: asyncio.TimerHandle | None = None
         self._stopping = False
         self._done = self._malformed = 0
+        self._complained_at = -math.inf
 
     async def __aenter__(self) -> Self:
         self._link.start()
@@ -87,11 +91,13 @@ class Runner:
         tickets = []
         for message in messages:
             try:
-                wire.content(message.data)
                 ticket = wire.ticket_of(message.subject)
             except wire.Malformed as error:
                 self._count_malformed(error)
                 await message.term()
+                continue
+            if message.data != wire.TICKET:
+                await self._turn_down(streams, message)
                 continue
             if self._stopping and ticket not in self._held:
                 await message.nak()
@@ -101,6 +107,15 @@ class Runner:
             self._held[ticket] = message
         if tickets:
             self._tasks.spawn(self._claim(streams, tickets))
+
+    async def _turn_down(self, streams: Streams, ticket: Msg) -> None:
+        """The ticket is from another release. An empty claim lets its coordinator find that out too."""
+        await ticket.term()
+        self._malformed += 1
+        if time.monotonic() - self._complained_at > _COMPLAINT_PERIOD:
+            self._complained_at = time.monotonic()
+            log.error("the coordinator is another release of gpoks; run the same release everywhere")
+            await streams.client.publish(CLAIMS, wire.dump_claim([]))
 
     async def _claim(self, streams: Streams, tickets: list[Ticket]) -> None:
         """A ticket that is not granted is stale, or was redelivered; the coordinator issues a new one."""
@@ -125,7 +140,7 @@ class Runner:
             outcome = await self._fetch(job, host_delay)
             outcome.serial = job.serial
             outcome.fetched_at += clock_offset
-            await self._hand_in(job.ticket, wire.seal(outcome, key))
+            await self._hand_in(job.ticket, wire.dump_outcome(outcome, key))
             self._done += 1
         finally:
             await self._release(job.ticket)
@@ -142,7 +157,7 @@ class Runner:
         except asyncio.CancelledError:
             if (task := asyncio.current_task()) and task.cancelling():
                 raise
-            return Outcome(job.resource_id, job.turn, time.time(), expired=True)
+            return Outcome(job.resource_id, job.revision, time.time(), Skipped())
 
     async def _hand_in(self, ticket: Ticket, data: bytes) -> None:
         deadline, cause = time.monotonic() + _KEEP_TRYING, self._link.problem

@@ -16,7 +16,7 @@ from nats.js.object_store import ObjectStore
 
 from gpoks.cluster import wire
 from gpoks.cluster.tasks import OUTAGE
-from gpoks.polling.messages import Ticket
+from gpoks.worker.jobs import Ticket
 
 CLAIMS = "gpoks.claims"
 ACK_WAIT = 5.0
@@ -135,8 +135,8 @@ class Streams:
     async def put_tickets(self, tickets: list[Ticket]) -> None:
         """Only the last is confirmed: that shows a fault, and a ticket that goes astray just expires."""
         for ticket in tickets[:-1]:
-            await self.client.publish(JOBS.subject(ticket), wire.VERSION, headers=_once(ticket))
-        await self._jetstream.publish(JOBS.subject(tickets[-1]), wire.VERSION, headers=_once(tickets[-1]))
+            await self.client.publish(JOBS.subject(ticket), wire.TICKET, headers=_once(ticket))
+        await self._jetstream.publish(JOBS.subject(tickets[-1]), wire.TICKET, headers=_once(tickets[-1]))
 
     async def put_outcome(self, ticket: Ticket, data: bytes) -> None:
         headers = _once(ticket)

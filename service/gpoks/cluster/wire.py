@@ -1,29 +1,38 @@
-"""What passes through NATS, as bytes. Every message starts with the version of this format."""
+"""What passes through NATS, as bytes.
 
+A coordinator and a worker must agree on every field of a job and an outcome, and extract the same text:
+otherwise an option would be ignored in silence, or two workers would take turns to report a false change.
+So each message starts with a header that is derived from those things, and any other is turned down.
+"""
+
+import hashlib
 import hmac
-import json
 import os
-import struct
-from dataclasses import dataclass, field, fields
-from typing import TypeVar
+from collections.abc import Iterator
+from dataclasses import dataclass, field, is_dataclass
+from typing import Any, TypeVar, get_args, get_type_hints
 
 from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from gpoks.errors import Kind, PollError
-from gpoks.polling.messages import Job, Outcome, Ticket
+from gpoks.content import fingerprints
+from gpoks.errors import Kind
+from gpoks.worker.jobs import Job, Ticket
+from gpoks.worker.outcomes import Outcome
 
 T = TypeVar("T")
 
-VERSION = b"\x01"
 _NONCE = 12
-_SIZES = struct.Struct("!III")  # of the JSON head, the body and the text
-_IN_HEAD = [each.name for each in fields(Outcome) if each.name not in ("error", "body", "text")]
 
 
 class Malformed(ValueError):
     """A message that can never be read. The text quotes nothing from it."""
+
+
+class OtherRelease(Malformed):
+    def __init__(self) -> None:
+        super().__init__("it is from another release of gpoks; run the same release everywhere")
 
 
 @dataclass(slots=True)
@@ -35,10 +44,26 @@ class Grant:
     jobs: list[tuple[Job, str]] = field(repr=False)  # each with the key for its outcome
 
 
-_CONFIG = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False)
+def _field_names(kind: Any) -> Iterator[str]:
+    """Of a type, and of all the types within it."""
+    for argument in get_args(kind):
+        yield from _field_names(argument)
+    if is_dataclass(kind) or hasattr(kind, "_fields"):
+        for name, hint in get_type_hints(kind).items():
+            yield name
+            yield from _field_names(hint)
+
+
+_AGREEMENT = [str(fingerprints.VERSION), *Kind, *_field_names(Grant), *_field_names(Outcome)]
+# Release 0.1 knows a message of its own by the first byte, 1.
+VERSION = b"\x02" + hashlib.sha256(" ".join(_AGREEMENT).encode()).digest()[:7]
+# A ticket passes that test, so that such a worker goes on to claim it and both sides find out.
+TICKET = b"\x01" + VERSION
+
+JSON_CONFIG = ConfigDict(allow_inf_nan=False, ser_json_bytes="base64", val_json_bytes="base64")
 _CLAIM = TypeAdapter(list[Ticket])
 _GRANT = TypeAdapter(Grant)
-_OUTCOME = TypeAdapter(tuple[Outcome], config=_CONFIG)  # a bare dataclass takes no config
+_OUTCOME = TypeAdapter(tuple[Outcome], config=JSON_CONFIG)  # a bare dataclass takes no config
 
 
 def name_of(ticket: Ticket) -> str:
@@ -54,14 +79,14 @@ def ticket_of(subject: str) -> Ticket:
 
 
 def content(data: bytes) -> bytes:
-    if data[:1] != VERSION:
-        raise Malformed("it is in another format; run the same release of gpoks everywhere")
-    return data[1:]
+    if not data.startswith(VERSION):
+        raise OtherRelease
+    return data[len(VERSION) :]
 
 
-def _parse(adapter: TypeAdapter[T], data: bytes) -> T:
+def parse(adapter: TypeAdapter[T], json: bytes) -> T:
     try:
-        return adapter.validate_json(content(data))
+        return adapter.validate_json(json)
     except ValidationError:
         raise Malformed("its fields are not the expected ones") from None
 
@@ -71,7 +96,7 @@ def dump_claim(tickets: list[Ticket]) -> bytes:
 
 
 def load_claim(data: bytes) -> list[Ticket]:
-    return _parse(_CLAIM, data)
+    return parse(_CLAIM, content(data))
 
 
 def dump_grant(grant: Grant) -> bytes:
@@ -79,38 +104,30 @@ def dump_grant(grant: Grant) -> bytes:
 
 
 def load_grant(data: bytes) -> Grant:
-    return _parse(_GRANT, data)
+    return parse(_GRANT, content(data))
 
 
 def key_for(secret: bytes, ticket: Ticket) -> str:
     return hmac.digest(secret, name_of(ticket).encode(), "sha256").hex()
 
 
-def seal(outcome: Outcome, key: str) -> bytes:
-    """Encrypted, since a page, or the URL that a redirect led to, may repeat a resource's credentials."""
-    error = outcome.error and (outcome.error.kind, outcome.error.message, outcome.error.retry_after)
-    head = json.dumps([{name: getattr(outcome, name) for name in _IN_HEAD}, error]).encode()
-    parts = head, outcome.body or b"", outcome.text or b""  # a packed empty text is not empty
-    nonce, plain = os.urandom(_NONCE), b"".join([_SIZES.pack(*map(len, parts)), *parts])
+def encrypt(plain: bytes, key: str) -> bytes:
+    nonce = os.urandom(_NONCE)
     return b"".join([VERSION, nonce, AESGCM(bytes.fromhex(key)).encrypt(nonce, plain, None)])
 
 
-def unseal(data: bytes, key: str) -> Outcome:
+def decrypt(data: bytes, key: str) -> bytes:
     data = content(data)
     try:
-        plain = AESGCM(bytes.fromhex(key)).decrypt(data[:_NONCE], data[_NONCE:], None)
+        return AESGCM(bytes.fromhex(key)).decrypt(data[:_NONCE], data[_NONCE:], None)
     except (InvalidTag, ValueError):
         raise Malformed("it is damaged, or belongs to a cluster with another database") from None
-    try:
-        head_size, body_size, _ = _SIZES.unpack_from(plain)
-        body_at = _SIZES.size + head_size
-        head, error = json.loads(plain[_SIZES.size : body_at])
-        (outcome,) = _OUTCOME.validate_python([head])
-        outcome.error = (
-            PollError(Kind(error[0]), str(error[1]), error[2] and float(error[2])) if error else None
-        )
-    except (ValueError, TypeError, LookupError, struct.error):
-        raise Malformed("its fields are not the expected ones") from None
-    outcome.body = plain[body_at : body_at + body_size] or None
-    outcome.text = plain[body_at + body_size :] or None
-    return outcome
+
+
+def dump_outcome(outcome: Outcome, key: str) -> bytes:
+    """Encrypted, since a page, or the URL that a redirect led to, may repeat a resource's credentials."""
+    return encrypt(_OUTCOME.dump_json((outcome,)), key)
+
+
+def load_outcome(data: bytes, key: str) -> Outcome:
+    return parse(_OUTCOME, decrypt(data, key))[0]

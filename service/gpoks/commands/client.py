@@ -7,31 +7,15 @@ from typing import Any, BinaryIO
 import click
 
 from gpoks.commands.remote import Refusal, Remote, client_command, print_table
-
-
-def _headers(_context: click.Context, _option: click.Parameter, lines: tuple[str, ...]) -> dict[str, str]:
-    if not all(":" in line for line in lines):
-        raise click.BadParameter("use the form 'Name: value'")
-    return {name.strip(): value for name, _, value in (line.partition(":") for line in lines)}
+from gpoks.commands.resource_flags import flags_given, resource_flags
 
 
 @client_command("add")
 @click.argument("urls", nargs=-1, required=True)
-@click.option("--name")
-@click.option("--tag", "tags", multiple=True, help="May be repeated.")
-@click.option("--weight", type=float, help="What a change is worth, relative to others (1).")
-@click.option("--min-interval", metavar="DURATION")
-@click.option("--max-interval", metavar="DURATION")
-@click.option("--header", "headers", multiple=True, callback=_headers, help="'Name: value'; may be repeated.")
-@click.option("--css", help="Watch only what this selector matches.")
-@click.option("--xpath")
-@click.option("--jsonpath")
-@click.option("--exclude", multiple=True, help="CSS selector to leave out; may be repeated.")
-@click.option("--ignore", multiple=True, help="Regular expression to leave out; may be repeated.")
-@click.option("--paused", is_flag=True)
+@resource_flags
 def add(remote: Remote, urls: tuple[str, ...], **fields: Any) -> None:
     """Watch URLS."""
-    given = {name: value for name, value in fields.items() if value is not None}
+    given = flags_given(fields)
     added = []
     for number, url in enumerate(urls, 1):
         try:

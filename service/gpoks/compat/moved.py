@@ -23,11 +23,12 @@ MODULES = {
     "gpoks.editing": "gpoks.application.editing",
     "gpoks.polling.flights": "gpoks.polling.in_flight",
     "gpoks.polling.hosts": "gpoks.polling.host_limits",
+    "gpoks.polling.messages": "gpoks.compat.flat_messages",
     "gpoks.polling.page": "gpoks.worker.page",
     "gpoks.polling.parser_process": "gpoks.worker.parser_process",
     "gpoks.polling.parsers": "gpoks.worker.parsers",
     "gpoks.polling.plan": "gpoks.polling.planner",
-    "gpoks.polling.worker": "gpoks.worker.worker",
+    "gpoks.polling.worker": "gpoks.compat.flat_messages",
     "gpoks.service": "gpoks.application.service",
     "gpoks.web.sessions": "gpoks.api.sessions",
     "gpoks.writers": "gpoks.application.writers",
@@ -35,9 +36,12 @@ MODULES = {
 
 # By old module and old name: the new module, and after a colon the new name if that differs too.
 NAMES = {
+    "gpoks.api.allocations": {"reason": "gpoks.application.scheduling"},
+    "gpoks.api.resources": {"ResourceView": "gpoks.api.resource_view", "view": "gpoks.api.resource_view"},
     "gpoks.api.security": {"Gate": "gpoks.api.security:AuthMiddleware"},
     "gpoks.cluster.desk": {"Desk": "gpoks.cluster.granter:JobGranter"},
     "gpoks.cluster.ledger": {"Ledger": "gpoks.cluster.open_jobs:OpenJobs"},
+    "gpoks.cluster.wire": {"seal": "gpoks.compat.flat_messages", "unseal": "gpoks.compat.flat_messages"},
     "gpoks.content.filters": {
         "MAX_RULES": "gpoks.content.filter_checks",
         "MAX_RULE_LENGTH": "gpoks.content.filter_checks",

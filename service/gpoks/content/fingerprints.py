@@ -4,7 +4,7 @@ from hashlib import sha256
 
 # Raise this when the same bytes may give other text. Stored bodies are then read again before they are
 # compared with, so that an upgrade is no change and hides none.
-VERSION = 1
+VERSION = 2
 
 
 def fingerprint_of(text: str) -> str:

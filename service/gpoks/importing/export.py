@@ -9,21 +9,20 @@ from typing import Any
 from gpoks.fetching.urls import split_credentials
 from gpoks.importing import cells
 from gpoks.importing.documents import FORMAT, VERSION
-from gpoks.resources import FILTER_FIELDS, ResourceSpec
+from gpoks.resources import DEFAULTS, FILTER_FIELDS, SECRETS, without_secrets
 
-_DEFAULTS = {
-    name: field.get_default(call_default_factory=True) for name, field in ResourceSpec.model_fields.items()
-}
-_FIELDS = sorted((name for name in _DEFAULTS if name != "headers"), key=lambda name: name in FILTER_FIELDS)
+_FIELDS = sorted((name for name in DEFAULTS if name not in SECRETS), key=lambda name: name in FILTER_FIELDS)
+_REDACTED = [shown.name for shown in SECRETS.values()]
+_UNSET = DEFAULTS | without_secrets(DEFAULTS)
 
 
 def to_json(specs: Iterable[dict[str, Any]], secrets: bool = False) -> Iterator[str]:
     """One resource a line, without the fields that have their default."""
     yield f'{{"format": "{FORMAT}", "version": {VERSION}, "resources": ['
-    for count, spec in enumerate(specs if secrets else map(_without_credentials, specs)):
-        item = {name: spec[name] for name in _FIELDS if spec[name] != _DEFAULTS[name]}
-        if headers := spec["headers"]:
-            item.update({"headers": headers} if secrets else {"header_names": list(headers)})
+    names = [*_FIELDS, *(SECRETS if secrets else _REDACTED)]
+    for count, spec in enumerate(specs):
+        values = DEFAULTS | spec if secrets else _redacted(spec)
+        item = {name: values[name] for name in names if values[name] != _UNSET[name]}
         yield (",\n" if count else "\n") + json.dumps(item, ensure_ascii=False)
     yield "\n]}\n"
 
@@ -32,12 +31,15 @@ def to_csv(specs: Iterable[dict[str, Any]]) -> Iterator[str]:
     out = io.StringIO()
     out.write("\ufeff")  # without it Excel does not read UTF-8
     writer = csv.writer(out)
-    writer.writerow([*_FIELDS, "header_names"])
+    writer.writerow(names := [*_FIELDS, *_REDACTED])
     yield _drain(out)
-    for spec in map(_without_credentials, specs):
-        row = [_cell(name, spec[name]) for name in _FIELDS]
-        writer.writerow([*row, _cell("header_names", list(spec["headers"]))])
+    for values in map(_redacted, specs):
+        writer.writerow([_cell(name, values[name]) for name in names])
         yield _drain(out)
+
+
+def _redacted(spec: dict[str, Any]) -> dict[str, Any]:
+    return without_secrets(DEFAULTS | _without_credentials(spec))
 
 
 def _without_credentials(spec: dict[str, Any]) -> dict[str, Any]:

@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from typing import Any
 
-from gpoks.alerts.conditions import should_alert
+from gpoks.alerts.conditions import Conditions, should_alert
 from gpoks.compression import unpack
 from gpoks.content.diff import summarise
-from gpoks.errors import PollError
-from gpoks.polling.messages import Job, Outcome
-from gpoks.resources import to_filters
+from gpoks.content.filters import Filters
+from gpoks.content.fingerprints import is_outdated, version_of
+from gpoks.fetching.options import RequestOptions
 from gpoks.settings import Settings
-from gpoks.storage.records import RECENT_POLLS, Body, Poll, PollOutcome, StoredResource, Verdict, storable
+from gpoks.storage.records import RECENT_POLLS, Poll, PollOutcome, StoredResource, Verdict, storable
+from gpoks.worker.jobs import Job
+from gpoks.worker.outcomes import Failed, Outcome, Parsed, Result, SameBytes
 
 BROKEN_AFTER = 3  # failures in a row
 # Some servers answer 304 whatever has happened, so validators are trusted only this far.
@@ -28,21 +30,24 @@ NO_VALIDATORS: dict[str, Any] = {"etag": None, "last_modified": None, "body_hash
 
 
 def make_job(resource: StoredResource, now: float, manual: bool = False) -> Job:
+    # After an upgrade, even the same bytes are read once more: they may give other text.
+    current = not is_outdated(resource.fingerprint)
     trusted = (
-        resource.not_modified < TRUSTED_NOT_MODIFIED and now - (resource.verified_at or 0) < TRUSTED_SECONDS
+        current
+        and resource.not_modified < TRUSTED_NOT_MODIFIED
+        and now - (resource.verified_at or 0) < TRUSTED_SECONDS
     )
     return Job(
         resource_id=resource.id,
-        turn=resource.turn,
+        revision=resource.revision,
         url=resource.url,
-        filters=to_filters(resource.filters),
-        headers=resource.headers,
-        obey_robots=not resource.ignore_robots,
+        filters=resource.pick(Filters),
         manual=manual,
         etag=resource.etag if trusted else None,
         last_modified=resource.last_modified if trusted else None,
-        body_hash=resource.body_hash,
+        body_hash=resource.body_hash if current else None,
         fingerprint=resource.fingerprint,
+        **resource.arguments_for(RequestOptions),
     )
 
 
@@ -54,74 +59,66 @@ def decide(
     baseline_text: Callable[[], str],
 ) -> Verdict:
     """`jitter` is uniform on [0, 1); `baseline_text` is called only for a change."""
-    kind = _classify(resource, outcome)
-    error = outcome.error
+    result = outcome.result
+    kind = _classify(resource, result)
     poll = Poll(
         resource.polls + 1,
         outcome.fetched_at,
         kind,
         outcome.status,
         outcome.duration,
-        storable(error.message) if error else None,
+        result.message if isinstance(result, Failed) else None,
     )
     verdict = Verdict(
-        resource, poll, {"turn": resource.turn + 1, "polls": poll.number, "polled_at": poll.polled_at}
+        resource, poll, {"revision": resource.revision + 1, "polls": poll.number, "polled_at": poll.polled_at}
     )
-    if error:
-        _fail(verdict, error, settings, jitter)
+    if isinstance(result, Failed):
+        _fail(verdict, result, settings, jitter)
     else:
-        _succeed(verdict, outcome)
-    if kind == "changed" and outcome.text:
-        before, after = baseline_text(), unpack(outcome.text).decode()
+        _succeed(verdict, result)
+    if kind == "changed" and verdict.text:
+        before, after = baseline_text(), unpack(verdict.text).decode()
         summary = summarise(before, after)
         verdict.values |= {"changes": resource.changes + 1, "changed_at": poll.polled_at}
         verdict.change = {
             "added": summary.added,
             "removed": summary.removed,
             "excerpt": storable(summary.excerpt),
-            "alert": should_alert(to_filters(resource.filters), before, after),
+            "alert": should_alert(resource.pick(Conditions), before, after),
         }
     return verdict
 
 
-def _classify(resource: StoredResource, outcome: Outcome) -> PollOutcome:
-    if outcome.error:
+def _classify(resource: StoredResource, result: Result) -> PollOutcome:
+    if isinstance(result, Failed):
         return "error"
-    if outcome.fingerprint in (None, resource.fingerprint):
+    if not isinstance(result, Parsed) or result.fingerprint == resource.fingerprint:
         return "unchanged"
-    # Fingerprints from different versions of the extractor say nothing about each other.
-    extractors = {
-        (fingerprint or "").partition(":")[0] for fingerprint in (resource.fingerprint, outcome.fingerprint)
-    }
-    return "changed" if len(extractors) == 1 else "baseline"
+    # An outdated baseline has been renewed by now, unless nothing was stored to renew it from.
+    comparable = resource.fingerprint and version_of(resource.fingerprint) == version_of(result.fingerprint)
+    return "changed" if comparable else "baseline"
 
 
-def _succeed(verdict: Verdict, outcome: Outcome) -> None:
-    resource, values = verdict.resource, verdict.values
-    values["known_at"] = outcome.fetched_at
+def _succeed(verdict: Verdict, result: Result) -> None:
+    resource, values, now = verdict.resource, verdict.values, verdict.poll.polled_at
+    values["known_at"] = now
     if resource.health != "ok" or resource.failures:
         values |= NO_FAILURE | {"health": "ok"}
         verdict.notice = "recovered" if resource.health == "broken" else None
     if verdict.poll.outcome != "baseline":
         values["recent"] = (resource.recent << 1 | (verdict.poll.outcome == "changed")) % 2**RECENT_POLLS
-    if outcome.body_hash is None:
+    if isinstance(result, SameBytes | Parsed):
+        values |= {"not_modified": 0, "verified_at": now, **result.validators._asdict()}
+    else:
         values["not_modified"] = resource.not_modified + 1
-        return
-    values |= {
-        "not_modified": 0,
-        "verified_at": outcome.fetched_at,
-        "etag": outcome.etag,
-        "last_modified": outcome.last_modified,
-        "body_hash": outcome.body_hash,
-    }
-    if outcome.body is not None:
-        verdict.body = Body(outcome.body, outcome.content_type, outcome.final_url or resource.url)
-    if verdict.poll.outcome != "unchanged":
-        verdict.text = outcome.text
-        values |= {"version": resource.version + 1, "fingerprint": outcome.fingerprint}
+    if isinstance(result, Parsed):
+        verdict.body = result.body
+        if verdict.poll.outcome != "unchanged":
+            verdict.text = result.text
+            values |= {"version": resource.version + 1, "fingerprint": result.fingerprint}
 
 
-def _fail(verdict: Verdict, error: PollError, settings: Settings, jitter: float) -> None:
+def _fail(verdict: Verdict, error: Failed, settings: Settings, jitter: float) -> None:
     """Wait about as long as the resource has been failing, so that the waits nearly double."""
     resource, now = verdict.resource, verdict.poll.polled_at + verdict.poll.duration
     since = now if resource.failing_since is None else resource.failing_since

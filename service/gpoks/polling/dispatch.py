@@ -4,8 +4,9 @@ import asyncio
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
-from gpoks.polling.messages import Job, Outcome, Ticket
 from gpoks.storage.leadership import Term
+from gpoks.worker.jobs import Job, Ticket
+from gpoks.worker.outcomes import Outcome
 from gpoks.worker.worker import Worker
 
 Deliver = Callable[[Outcome], None]
@@ -86,11 +87,16 @@ class LocalDispatcher:
         self._deliver(outcome)
 
     async def drain(self, timeout: float | None) -> None:
-        if self._tasks:
-            _, late = await asyncio.wait(self._tasks, timeout=timeout)
-            for task in late:
-                task.cancel()
-            await asyncio.gather(*late, return_exceptions=True)
+        await end_within(self._tasks, timeout)
 
     async def aclose(self) -> None:
         await self.drain(0)
+
+
+async def end_within(tasks: set[asyncio.Task[None]], timeout: float | None) -> None:
+    """Wait for the tasks, and cancel those that outlast the timeout."""
+    if tasks:
+        _, late = await asyncio.wait(tasks, timeout=timeout)
+        for task in late:
+            task.cancel()
+        await asyncio.gather(*late, return_exceptions=True)

@@ -7,8 +7,8 @@ from gpoks.allocation import Allocator
 from gpoks.errors import Kind, PollError
 from gpoks.fetching.gate import LONGEST_WAIT
 from gpoks.polling.decide import LONGEST_RETRY_AFTER
-from gpoks.polling.messages import Outcome
 from gpoks.units import format_duration
+from gpoks.worker.outcomes import Failed, Outcome
 
 DOWN_AFTER = 3  # distinct resources that fail with no answer from the host in between
 SHORTEST_HOLD, LONGEST_HOLD = 2.0, 3600.0
@@ -118,11 +118,12 @@ class HostLimits:
                 self._sweep_at = max(1024, 2 * len(self._gap_ends))
 
     def learn(self, name: str, outcome: Outcome, jitter: float) -> None:
-        if not (outcome.sent and (name in self._hosts or outcome.error or outcome.crawl_delay)):
+        error = outcome.result if isinstance(outcome.result, Failed) else None
+        if not (outcome.sent and (name in self._hosts or error or outcome.crawl_delay)):
             return
         host = self._hosts.setdefault(name, _Host())
         saved, held = (host.crawl_delay, host.throttled_until), self.held_until(name)
-        now, error = outcome.fetched_at + outcome.duration, outcome.error
+        now = outcome.fetched_at + outcome.duration
         if outcome.crawl_delay is not None and outcome.crawl_delay != host.crawl_delay:
             host.crawl_delay = outcome.crawl_delay
             self._allocator.set_host_gap(name, self.gap(name))

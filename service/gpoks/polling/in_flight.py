@@ -6,41 +6,42 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from gpoks.polling.decide import make_job
-from gpoks.polling.messages import Job, Outcome, Ticket
 from gpoks.polling.planner import Planner
 from gpoks.storage import resources
 from gpoks.storage.database import Database
+from gpoks.worker.jobs import Job, Ticket
+from gpoks.worker.outcomes import Failed, Outcome
 
 MOST_IN_FLIGHT = 2000
 
 
 class PollInFlight(NamedTuple):
-    turn: int
+    revision: int
     serial: int
     host: str
     requests: Sequence[int]  # the poll requests that its outcome answers
 
 
 class RequestedPoll(NamedTuple):
-    """A resource that users wait for."""
+    """A poll on demand that has not begun."""
 
     host: str
     requests: Sequence[int]
 
 
 class PollsInFlight(dict[int, PollInFlight]):
-    """By resource. `lock` guards the plan, and is taken by the methods that read the database."""
+    """By resource. `lock` guards the planner, and is taken by the methods that read the database."""
 
-    def __init__(self, database: Database, plan: Planner, lock: threading.Lock, now: float) -> None:
-        self._database, self._plan, self._lock = database, plan, lock
+    def __init__(self, database: Database, planner: Planner, lock: threading.Lock, now: float) -> None:
+        self._database, self._planner, self._lock = database, planner, lock
         self._serials = itertools.count(int(now * 1e6))  # beyond those of earlier coordinators
-        self.wanted: dict[int, RequestedPoll] = {}
+        self.requested: dict[int, RequestedPoll] = {}
 
-    def launch(self, allowed: int, now: float) -> tuple[list[Job], list[Outcome]]:
+    def start(self, allowed: int, now: float) -> tuple[list[Job], list[Outcome]]:
         """The jobs to run, and the outcomes of requested polls that their host's limits rule out."""
-        allocator, hosts = self._plan.allocator, self._plan.hosts
+        allocator, hosts = self._planner.allocator, self._planner.hosts
         with self._lock:
-            keys = self._take_wanted(now)
+            keys = self._take_requested(now)
             if (count := min(allowed - len(keys), MOST_IN_FLIGHT - len(self))) > 0:
                 keys += allocator.next(now, count)
         jobs: list[Job] = []
@@ -52,16 +53,19 @@ class PollsInFlight(dict[int, PollInFlight]):
                 rows = resources.get_many(connection, keys)
             with self._lock:
                 for row in filter(None, map(rows.get, keys)):
-                    wanted = self.wanted.get(row.id)
-                    error = hosts.refusal(row.host, now) if wanted else None
-                    if row.id in self or not (error or hosts.admits(row.host, now)):
+                    manual = row.id in self.requested
+                    refusal = hosts.refusal(row.host, now) if manual else None
+                    if row.id in self or not (refusal or hosts.admits(row.host, now)):
                         continue
-                    job = make_job(row, now, manual=bool(wanted))
+                    job = make_job(row, now, manual)
                     job.serial = next(self._serials)
-                    self._begin(job.ticket, row.host, self.wanted.pop(row.id).requests if wanted else (), now)
-                    if error:
+                    self._begin(
+                        job.ticket, row.host, self.requested.pop(row.id).requests if manual else (), now
+                    )
+                    if refusal:
+                        failed = Failed.of(refusal)
                         refused.append(
-                            Outcome(row.id, row.turn, now, error=error, serial=job.serial, sent=False)
+                            Outcome(row.id, row.revision, now, failed, sent=False, serial=job.serial)
                         )
                     else:
                         jobs.append(job)
@@ -72,10 +76,10 @@ class PollsInFlight(dict[int, PollInFlight]):
                         allocator.release(key)
         return jobs, refused
 
-    def _take_wanted(self, now: float) -> list[int]:
-        allocator, hosts = self._plan.allocator, self._plan.hosts
+    def _take_requested(self, now: float) -> list[int]:
+        allocator, hosts = self._planner.allocator, self._planner.hosts
         keys, taken = [], set()
-        for key, (host, _) in self.wanted.items():
+        for key, (host, _) in self.requested.items():
             if key in self or key not in allocator:
                 continue
             if hosts.refusal(host, now):
@@ -94,21 +98,21 @@ class PollsInFlight(dict[int, PollInFlight]):
             rows = resources.get_many(connection, list(latest))
         with self._lock:
             for key in rows.keys() - self.keys():
-                self._plan.allocator.take(key, now)
+                self._planner.allocator.take(key, now)
                 self._begin(latest[key], rows[key].host, (), now)
 
     def _begin(self, ticket: Ticket, host: str, requests: Sequence[int], now: float) -> None:
-        self[ticket.resource_id] = PollInFlight(ticket.turn, ticket.serial, host, requests)
-        self._plan.hosts.enter(host, now)
+        self[ticket.resource_id] = PollInFlight(ticket.revision, ticket.serial, host, requests)
+        self._planner.hosts.enter(host, now)
 
     def is_superseded(self, outcome: Outcome) -> bool:
         """Whether its poll was given up for lost, and another of the same resource has begun."""
-        flight = self.get(outcome.resource_id)
-        return flight is not None and flight.serial != outcome.serial
+        poll = self.get(outcome.resource_id)
+        return poll is not None and poll.serial != outcome.serial
 
-    def land(self, outcome: Outcome) -> PollInFlight | None:
-        """End the flight that an outcome belongs to, unless it has already ended. Needs the lock."""
-        if self.is_superseded(outcome) or (flight := self.pop(outcome.resource_id, None)) is None:
+    def finish(self, outcome: Outcome) -> PollInFlight | None:
+        """End the poll that an outcome belongs to, unless it has already ended. Needs the lock."""
+        if self.is_superseded(outcome) or (poll := self.pop(outcome.resource_id, None)) is None:
             return None
-        self._plan.hosts.leave(flight.host, outcome)
-        return flight
+        self._planner.hosts.leave(poll.host, outcome)
+        return poll

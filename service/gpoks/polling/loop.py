@@ -5,18 +5,21 @@ import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TypeVar
 
 from gpoks.clock import Clock
 from gpoks.metrics import Metrics
 from gpoks.polling.budget import LONGEST_TICK, tick_length
 from gpoks.polling.coordinator import Coordinator
-from gpoks.polling.dispatch import Dispatcher, Leadership
-from gpoks.polling.messages import Outcome
+from gpoks.polling.dispatch import Dispatcher, Leadership, end_within
+from gpoks.polling.upgrades import renew_baseline
 from gpoks.settings import Settings
 from gpoks.storage import leadership
 from gpoks.storage.database import Database, StorageError
 from gpoks.storage.leadership import LEASE, Deposed, Term
+from gpoks.worker.outcomes import Outcome, Parsed, Skipped
+from gpoks.worker.parsers import Parsers
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -34,9 +37,12 @@ class Loop:
         metrics: Metrics,
         clock: Clock,
         seed: int | None = None,
+        parsers: Parsers | None = None,
     ) -> None:
         self._database, self._settings, self._dispatcher = database, settings, dispatcher
         self._metrics, self._clock, self._seed = metrics, clock, seed
+        self._parsers = parsers or Parsers(settings.parse_timeout)
+        self._renewals: set[asyncio.Task[None]] = set()
         self.term: Term | None = None
         self.coordinator: Coordinator | None = None
         self.problems: dict[str, str] = {}
@@ -57,7 +63,7 @@ class Loop:
     def tick_length(self) -> float:
         if self.coordinator is None or self._clock.monotonic() - self._busy_at > IDLE_AFTER:
             return LONGEST_TICK
-        return tick_length(self.coordinator.plan.aim.budget)
+        return tick_length(self.coordinator.planner.aim.budget)
 
     @property
     def leased(self) -> bool:
@@ -75,9 +81,25 @@ class Loop:
         return self._dispatcher.problem
 
     def deliver(self, outcome: Outcome) -> None:
+        if isinstance(outcome.result, Parsed) and outcome.result.baseline_is_outdated:
+            task = asyncio.create_task(self._renew_then_queue(outcome))
+            self._renewals.add(task)
+            task.add_done_callback(self._renewals.discard)
+        else:
+            self._queue(outcome)
+
+    async def _renew_then_queue(self, outcome: Outcome) -> None:
+        renewed = False
+        if term := self.term:
+            with self.edge("tick", term):
+                await renew_baseline(term, self._parsers, outcome.resource_id)
+                renewed = True
+        self._queue(outcome if renewed else replace(outcome, result=Skipped()))
+
+    def _queue(self, outcome: Outcome) -> None:
         self._arrived.append(outcome)
-        flight = self.coordinator and self.coordinator.flights.get(outcome.resource_id)
-        if flight and flight.requests:
+        started = self.coordinator and self.coordinator.in_flight.get(outcome.resource_id)
+        if started and started.requests:
             self.nudge(at_once=True)
 
     def nudge(self, at_once: bool = False) -> None:
@@ -114,7 +136,7 @@ class Loop:
                     jobs = await _run(
                         self._tick_thread, lambda: coordinator.tick(self._unstored, nudged, dispatch)
                     )
-                    if nudged or coordinator.flights:
+                    if nudged or coordinator.in_flight:
                         self._busy_at = self._clock.monotonic()
                     await self._dispatcher.submit(jobs)
                 finally:
@@ -131,7 +153,7 @@ class Loop:
         if self.term is not term:
             self._dispatcher.resign()
             raise Deposed("the coordinator's lock was lost while resources were loaded")
-        log.info("coordinating", extra={"resources": len(coordinator.plan.allocator), "epoch": term.epoch})
+        log.info("coordinating", extra={"resources": len(coordinator.planner.allocator), "epoch": term.epoch})
         self.coordinator = coordinator
         return coordinator
 
@@ -178,6 +200,7 @@ class Loop:
         self._stopping = True
         await asyncio.gather(*self._extra_ticks)
         await self._dispatcher.drain(grace)
+        await end_within(self._renewals, grace)
         if self.coordinator:
             await self.tick()
 

@@ -11,6 +11,8 @@ from typing import Any, Literal
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, func, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
 
+from gpoks.errors import StorageError as StorageError
+
 LOCK_WAIT = 5.0
 # PostgreSQL ends a session that is silent this long inside a transaction or on the coordinator's
 # lock, so that a frozen process cannot keep either.
@@ -18,10 +20,6 @@ SILENCE_LIMIT = 8.0
 
 _ADVISORY_LOCKS = {"migrations": 0x67706F6B7301, "identities": 0x67706F6B7303}
 _URL_HELP = "use sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME"
-
-
-class StorageError(Exception):
-    """The database cannot be used just now, or at all; the message names the cause."""
 
 
 def parse_url(text: str) -> URL:

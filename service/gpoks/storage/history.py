@@ -16,6 +16,7 @@ _CHANGES = select(
 _SNAPSHOT = select(snapshots.c.taken_at, snapshots.c.text).where(
     snapshots.c.resource_id == bindparam("key"), snapshots.c.version == bindparam("version")
 )
+_BODIES = select(*(bodies.c[name] for name in Body._fields))
 _BASELINES = select(snapshots.c.resource_id, snapshots.c.text).where(
     resources.c.id.in_(bindparam("ids", expanding=True)),
     snapshots.c.resource_id == resources.c.id,
@@ -76,9 +77,16 @@ def _text(packed: bytes) -> str:
         return "[the stored text of this version is damaged]"
 
 
+def get_body(connection: Connection, resource_id: int, version: int) -> Body | None:
+    row = connection.execute(
+        _BODIES.where(bodies.c.resource_id == resource_id, bodies.c.version == version)
+    ).first()
+    return Body(*row) if row else None
+
+
 def latest_bodies(connection: Connection, resource_id: int, limit: int | None = None) -> list[Body]:
     """Oldest first."""
-    query = select(*(bodies.c[name] for name in Body._fields)).where(bodies.c.resource_id == resource_id)
+    query = _BODIES.where(bodies.c.resource_id == resource_id)
     rows = connection.execute(query.order_by(bodies.c.version.desc()).limit(limit)).all()
     return [Body(*row) for row in reversed(rows)]
 

@@ -1,26 +1,22 @@
 """Rows as plain values. Nothing here touches the database."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
-from gpoks.resources import ResourceSpec
+from gpoks.options import Group, arguments_for, options_of
+from gpoks.resources import DEFAULTS
+from gpoks.storable import storable as storable
+from gpoks.worker.outcomes import Body as Body
 
 Health = Literal["pending", "ok", "failing", "broken"]
 State = Literal["pending", "ok", "failing", "broken", "paused"]
+Sort = Literal["id", "name", "changed_at", "changes"]
 PollOutcome = Literal["baseline", "changed", "unchanged", "error"]
 
 RECENT_POLLS = 10
 NOISY_CHANGES = 9
 NOISY_PATTERNS = [bits for bits in range(2**RECENT_POLLS) if bits.bit_count() >= NOISY_CHANGES]
-
-_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
-
-
-def storable(text: str) -> str:
-    """Text from a site, without NUL, which PostgreSQL refuses, and lone surrogates, which UTF-8 lacks."""
-    return _UNSTORABLE.sub("\ufffd", text)
 
 
 @dataclass(slots=True)
@@ -36,9 +32,9 @@ class StoredResource:
     max_interval: float | None
     headers: dict[str, str] = field(repr=False)
     ignore_robots: bool
-    filters: dict[str, Any]
+    options: dict[str, Any] = field(repr=False)  # those without a column, unless they have their default
     created_at: float
-    turn: int  # rises with each stored poll and each edit of what is fetched
+    revision: int  # rises with each stored poll and each edit of what is fetched
     version: int  # of the newest snapshot
     fingerprint: str | None  # None while there is no baseline
     body_hash: str | None
@@ -60,6 +56,11 @@ class StoredResource:
     changes: int
 
     @property
+    def turn(self) -> int:
+        """What release 0.1 called `revision`."""
+        return self.revision
+
+    @property
     def state(self) -> State:
         return "paused" if self.paused else self.health
 
@@ -68,15 +69,20 @@ class StoredResource:
         return self.recent.bit_count() >= NOISY_CHANGES
 
     def spec_values(self) -> dict[str, Any]:
-        """What the user set, as the fields of a ResourceSpec."""
-        plain = {name: getattr(self, name) for name in ResourceSpec.model_fields if hasattr(self, name)}
-        return plain | self.filters
+        """What the user set, as all the fields of a ResourceSpec."""
+        return DEFAULTS | {name: getattr(self, name) for name in SPEC_COLUMNS} | self.options
+
+    def arguments_for(self, group: type) -> dict[str, Any]:
+        in_columns = {name: getattr(self, name) for name in options_of(group) if name in SPEC_COLUMNS}
+        return in_columns | arguments_for(group, self.options)
+
+    def pick(self, group: type[Group]) -> Group:
+        """Its options of one group, such as `Filters`."""
+        return group(**self.arguments_for(group))
 
 
-class Body(NamedTuple):
-    body: bytes  # packed
-    content_type: str | None
-    url: str
+# The fields of a ResourceSpec that have a column of their own.
+SPEC_COLUMNS = frozenset(DEFAULTS).intersection(item.name for item in fields(StoredResource))
 
 
 class Snapshot(NamedTuple):

@@ -2,19 +2,17 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields
-from typing import Any, Literal
+from typing import Any
 
 from sqlalchemy import Connection, and_, bindparam, case, delete, exists, func, insert, select, update
 
 from gpoks.allocation import seed_state
 from gpoks.fetching.urls import host_of
-from gpoks.resources import FILTER_FIELDS, NewResource, ResourceSpec
+from gpoks.resources import NewResource, ResourceSpec
 from gpoks.storage.database import lock_until_commit
 from gpoks.storage.paging import Filter, Order, read_page
-from gpoks.storage.records import NOISY_PATTERNS, State, StoredResource
+from gpoks.storage.records import NOISY_PATTERNS, SPEC_COLUMNS, Sort, State, StoredResource
 from gpoks.storage.tables import IS_NOISY, edits, hosts, resources, tags
-
-Sort = Literal["id", "name", "changed_at", "changes"]
 
 _SELECT = select(*(resources.c[item.name] for item in fields(StoredResource)))
 _BY_IDS = _SELECT.where(resources.c.id.in_(bindparam("ids", expanding=True))).order_by(resources.c.id)
@@ -28,9 +26,9 @@ _SORT_KEYS = {
 
 
 def _columns(spec: ResourceSpec) -> dict[str, Any]:
-    return spec.model_dump(exclude=set(FILTER_FIELDS)) | {
+    return spec.model_dump(include=set(SPEC_COLUMNS)) | {
         "host": host_of(spec.url),
-        "filters": spec.filter_values(),
+        "options": spec.model_dump(exclude=set(SPEC_COLUMNS), exclude_defaults=True),
         "identity": spec.identity(),
         "search": f"{spec.name or ''} {spec.url}".casefold(),
         "sort_name": (spec.name or spec.url.partition("://")[2]).casefold()[:100],
@@ -92,13 +90,17 @@ def get(connection: Connection, key: int, lock: bool = False) -> StoredResource 
 
 def replace(connection: Connection, old: StoredResource, spec: ResourceSpec, values: dict[str, Any]) -> None:
     """Store an edited spec, and the further column values that follow from the edit."""
-    connection.execute(update(resources).where(resources.c.id == old.id).values(_columns(spec) | values))
+    set_columns(connection, old.id, _columns(spec) | values)
     if spec.tags != old.tags:
         connection.execute(delete(tags).where(tags.c.resource_id == old.id))
         _insert_tags(connection, {old.id: spec.tags})
     if host_of(spec.url) != old.host:
         _leave_host(connection, old.host)
     _announce(connection, [old.id])
+
+
+def set_columns(connection: Connection, key: int, values: dict[str, Any]) -> None:
+    connection.execute(update(resources).where(resources.c.id == key).values(values))
 
 
 def remove(connection: Connection, key: int) -> bool:

@@ -36,6 +36,7 @@ def _owner(primary_key: bool = True) -> Column[Any]:
 
 
 # `storage.records.StoredResource` has these columns in this order, up to `changes`.
+# Where a column has a `key`, that is its name in Python.
 resources = Table(
     "resources",
     metadata,
@@ -50,9 +51,9 @@ resources = Table(
     Column("max_interval", Double),
     Column("headers", JSON, nullable=False),
     Column("ignore_robots", Boolean, nullable=False),
-    Column("filters", JSON, nullable=False),
+    Column("filters", JSON, key="options", nullable=False),
     Column("created_at", Double, nullable=False),
-    Column("turn", BigInteger, nullable=False, server_default="0"),
+    Column("turn", BigInteger, key="revision", nullable=False, server_default="0"),
     Column("version", BigInteger, nullable=False, server_default="0"),
     Column("fingerprint", Text),
     Column("body_hash", Text),

@@ -73,6 +73,16 @@ def retire_baseline(connection: Connection, old: StoredResource) -> None:
     connection.execute(delete(bodies).where(bodies.c.resource_id == old.id, bodies.c.version == old.version))
 
 
+def replace_baseline(
+    connection: Connection, old: StoredResource, taken_at: float, text: bytes, body: Body
+) -> int:
+    """Store another reading of the same body as the next version, with no change leading to it."""
+    retire_baseline(connection, old)
+    add_snapshots(connection, [(old, taken_at, text)])
+    put_bodies(connection, [(old.id, old.version + 1, body)])
+    return old.version + 1
+
+
 def drop_bodies(connection: Connection, old: StoredResource) -> None:
     connection.execute(_DROP_BODIES, {"key": old.id, "last": old.version})
 

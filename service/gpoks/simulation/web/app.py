@@ -5,6 +5,7 @@ import asyncio
 from fastapi import APIRouter, FastAPI, Request
 
 from gpoks.api.common import Cursor, Limit, Running, decode_cursor
+from gpoks.application import scheduling
 from gpoks.server import create_app
 from gpoks.simulation.web.truth import Report, Truth
 
@@ -17,7 +18,7 @@ async def get_simulation(
 ) -> Report:
     """True rates and the optimum beside what was learned, greatest true rate first."""
     truth: Truth = request.app.state.simulation
-    await service.loop.catch_up()
+    await scheduling.catch_up(service)
     return await asyncio.to_thread(truth.report, limit, decode_cursor(cursor, float))
 
 

@@ -1,0 +1,54 @@
+"""A resource as the API shows it: what the user set, without secrets, and how it is doing."""
+
+from functools import reduce
+from operator import or_
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
+
+from pydantic import BaseModel, Field, create_model
+
+from gpoks.api.common import Time
+from gpoks.resources import SECRETS, ResourceSpec, without_secrets
+from gpoks.storage.records import State, StoredResource
+
+
+class _Standing(BaseModel):
+    id: int
+    state: State = Field(description="`pending` until the baseline; `broken` after three failures in a row.")
+    noisy: bool = Field(description="At least 9 of the last 10 polls found a change.")
+    error: str | None
+    error_kind: str | None
+    failures: int = Field(description="Failed polls in a row.")
+    polls: int
+    changes: int
+    created_at: Time
+    polled_at: Time | None
+    changed_at: Time | None
+    retry_at: Time | None
+
+
+def _unchecked(kind: Any) -> Any:
+    """A type without the checks that input goes through."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is Annotated:
+        return _unchecked(arguments[0])
+    if origin in (Union, UnionType):
+        return reduce(or_, map(_unchecked, arguments))
+    return list[_unchecked(arguments[0])] if origin is list else kind  # type: ignore[misc]
+
+
+def _shown_settings() -> dict[str, Any]:
+    plain = {
+        name: (_unchecked(info.annotation), Field(description=info.description))
+        for name, info in ResourceSpec.model_fields.items()
+        if name not in SECRETS
+    }
+    return plain | {each.name: (each.type, Field(description=each.description)) for each in SECRETS.values()}
+
+
+ResourceView = create_model("ResourceView", __base__=_Standing, **_shown_settings())
+
+
+def view(resource: StoredResource) -> dict[str, Any]:
+    standing = {name: getattr(resource, name) for name in _Standing.model_fields}
+    return without_secrets(resource.spec_values()) | standing | {"changed_at": resource.changed_at or None}

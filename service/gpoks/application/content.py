@@ -1,0 +1,62 @@
+"""What is extracted from a resource: its text, a preview of other filters, and offered rules."""
+
+import asyncio
+from typing import Any
+
+from gpoks.application import editing
+from gpoks.application.service import Service
+from gpoks.compression import unpack
+from gpoks.content.extract import Extraction
+from gpoks.content.filters import Filters
+from gpoks.content.suggest import Suggestion, Version, accept, suggest
+from gpoks.errors import NotFound
+from gpoks.resources import FILTER_FIELDS, FilterSpec
+from gpoks.storage import history
+from gpoks.storage.records import StoredResource
+
+
+def _nothing_yet(resource: StoredResource) -> NotFound:
+    cause = f"its last poll failed: {resource.error}" if resource.error else "poll it first"
+    return NotFound(f"resource {resource.id} has no content yet; {cause}")
+
+
+def latest_text(service: Service, key: int) -> str:
+    for _ in range(2):  # A new baseline may replace the snapshot between the two reads.
+        resource = editing.find(service, key)
+        with service.database.read() as connection:
+            snapshot = history.get_snapshot(connection, key, resource.version)
+        if snapshot and resource.fingerprint:
+            return snapshot.text
+    raise _nothing_yet(resource)
+
+
+async def preview(service: Service, key: int, edits: dict[str, Any]) -> Extraction:
+    """What the resource's filters, with these edits, make of the last body fetched."""
+    resource = await asyncio.to_thread(editing.find, service, key)
+    own = {name: value for name, value in resource.options.items() if name in FILTER_FIELDS}
+    spec = FilterSpec.model_validate(own | edits)
+    bodies = await asyncio.to_thread(editing.latest_bodies, service, key, 1)
+    if not bodies:
+        raise _nothing_yet(resource)
+    return await editing.read_body(service, bodies[0], spec.filters(), explain=True)
+
+
+async def _offers_for(service: Service, resource: StoredResource) -> list[Suggestion]:
+    bodies = await asyncio.to_thread(editing.latest_bodies, service, resource.id)
+    if len(bodies) < 2:
+        return []
+    versions = [Version(unpack(body.body), body.content_type, body.url) for body in bodies]
+    return await service.worker.parsers.call(suggest, versions, resource.pick(Filters))
+
+
+async def offers(service: Service, key: int) -> list[Suggestion]:
+    return await _offers_for(service, await asyncio.to_thread(editing.find, service, key))
+
+
+async def accept_offer(service: Service, key: int, offer_id: str) -> StoredResource:
+    resource = await asyncio.to_thread(editing.find, service, key)
+    for offer in await _offers_for(service, resource):
+        if offer.id == offer_id:
+            value = getattr(accept(resource.pick(Filters), offer), offer.field)
+            return await editing.edit(service, key, {offer.field: value})
+    raise NotFound("this rule is not on offer; list the suggestions again")

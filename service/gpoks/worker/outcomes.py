@@ -1,0 +1,93 @@
+"""What a worker answers: an `Outcome`, whose `result` is one of five types.
+
+Each type names itself in `type`, by which it is told from the others on the way through NATS.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Self
+
+from gpoks.errors import Kind, PollError
+from gpoks.storable import storable
+from gpoks.worker.jobs import Ticket
+
+
+class Body(NamedTuple):
+    body: bytes  # packed with gpoks.compression
+    content_type: str | None
+    url: str  # after redirects
+
+
+class Validators(NamedTuple):
+    """What lets the next poll tell that the page is the same, without parsing or even fetching it."""
+
+    body_hash: str
+    etag: str | None = None
+    last_modified: str | None = None
+
+
+@dataclass(slots=True)
+class Skipped:
+    """The job was given back or lost. That says nothing about the resource, which is polled again."""
+
+    type: Literal["skipped"] = "skipped"
+
+
+@dataclass(slots=True)
+class Failed:
+    kind: Kind
+    message: str
+    retry_after: float | None = None
+    type: Literal["failed"] = "failed"
+
+    @classmethod
+    def of(cls, error: PollError) -> Self:
+        """A copy, since the error's traceback would keep the body alive."""
+        return cls(error.kind, storable(error.message), error.retry_after)
+
+
+@dataclass(slots=True)
+class NotModified:
+    """The server answered 304."""
+
+    type: Literal["not modified"] = "not modified"
+
+
+@dataclass(slots=True)
+class SameBytes:
+    """The body is the one that was read last, so it was not parsed."""
+
+    validators: Validators
+    type: Literal["same bytes"] = "same bytes"
+
+
+@dataclass(slots=True)
+class Parsed:
+    validators: Validators
+    body: Body = field(repr=False)
+    fingerprint: str
+    text: bytes | None = field(repr=False)  # packed UTF-8; None if the fingerprint is the job's
+    baseline_is_outdated: bool = False  # another version of the extraction made the job's fingerprint
+    type: Literal["parsed"] = "parsed"
+
+
+Result = Skipped | Failed | NotModified | SameBytes | Parsed
+
+
+@dataclass(slots=True)
+class Outcome:
+    resource_id: int
+    revision: int
+    fetched_at: float  # Unix time at which the last request was sent, or the attempt was given up
+    result: Result
+    duration: float = 0.0  # seconds spent fetching, without waits for politeness
+    host: str | None = None  # that answered, or failed to; after a redirect it may not be the resource's
+    status: int | None = None  # of the last answer
+    crawl_delay: float | None = (
+        None  # of the resource's own host: 0 for none, None if robots.txt was not read
+    )
+    sent: bool = True  # False if it is certain that the host got no request
+    serial: int = 0  # the job's, set by whoever carries the outcome back
+
+    @property
+    def ticket(self) -> Ticket:
+        return Ticket(self.serial, self.resource_id, self.revision)

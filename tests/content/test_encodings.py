@@ -4,6 +4,7 @@ import pytest
 
 from gpoks.content.extract import extract
 from gpoks.content.filters import Filters
+from gpoks.content.formats.encoding import decode_body
 
 FRENCH = "Le café “crème” coûte 3 € à Noël."
 JAPANESE = "本日の営業時間は午前十時から午後六時までです。ご来店をお待ちしております。"
@@ -68,3 +69,55 @@ def test_bytes_that_are_invalid_in_the_declared_encoding_stay_distinct():
 
 def test_a_stray_byte_in_the_markup_does_not_change_the_detected_encoding():
     assert read(b"<!-- \xe9 --><p>" + FRENCH.encode()) == FRENCH
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        '<meta name=description content="Why charset=koi8-r matters"><meta charset=iso-8859-2>',
+        "Notice: undefined index\n<html><meta charset='ISO-8859-2'>",
+        '<a title="<meta charset=koi8-r>"></a><meta name="a>b" charset = iso-8859-2 charset=big5>',
+        "<meta charset=nonsense><meta/charset=iso-8859-2>",
+        '<meta content="text/html; charset=iso-8859-2" http-equiv=Content-Type>',
+        '<meta content="text/html; charset=koi8-r"><meta charset=iso-8859-2>',
+        "<?xml version='1.0' encoding='koi8-r'?><html><meta charset=iso-8859-2>",
+        "<?xml version='1.0' encoding='iso-8859-2'?><html>",
+        f"<!--><style>{'p {} ' * 1000}</style><meta charset=iso-8859-2>",
+    ],
+    ids=lambda head: head[:40],
+)
+def test_the_declaration_is_found_as_the_html_standard_says(head):
+    assert read(f"{head}<p>Łódź".encode("iso-8859-2"), css="p") == "Łódź"
+
+
+def test_plain_text_that_quotes_a_declaration_declares_nothing():
+    text = "Write <meta charset=koi8-r> for a café"
+    assert read(text.encode(), "text/plain") == text
+
+
+@pytest.mark.parametrize(
+    ("text", "codec"),
+    [
+        ("商品已售完", "gbk"),
+        ("新闻中心 联系我们", "gbk"),
+        ("Нет в наличии", "cp1251"),
+        ("Цена: 500 руб.", "cp1251"),
+        ("재고 없음", "cp949"),
+        ("在庫あり", "cp932"),
+        ("Brak w magazynie, sprawdź później", "cp1250"),
+    ],
+)
+def test_short_undeclared_text_is_read_in_its_script_with_a_warning(text, codec):
+    decoded = decode_body(f"<p>{text}</p>".encode(codec), "text/html", None)
+    assert decoded.data.decode() == f"<p>{text}</p>"
+    assert "set encoding" in decoded.warnings[0]
+    assert decode_body(text.encode(codec), "text/html", codec).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "codec"),
+    [(FRENCH, "cp1252"), ("© Shop, £5 for ½ m²", "cp1252"), (RUSSIAN * 4, "cp1251"), (CHINESE, "utf-8")],
+    ids=["French", "signs", "long Russian", "UTF-8"],
+)
+def test_a_guess_that_is_safe_brings_no_warning(text, codec):
+    assert decode_body(text.encode(codec), "text/html", None) == (text.encode(), codec, ())

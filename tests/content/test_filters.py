@@ -85,6 +85,6 @@ import gpoks.content.diff, gpoks.content.suggest
 assert "selectolax" not in sys.modules
 from gpoks.content.extract import Filters, extract
 extract(b"<p>a", None, Filters())
-print(*{"lxml", "pypdf", "jsonpath", "charset_normalizer", "numpy", "pydantic"} & set(sys.modules))
+print(*{"lxml", "pypdf", "jsonpath", "charset_normalizer", "chardet", "numpy", "pydantic"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from gpoks.content.formats.detection import guess_codec
 from gpoks.importing.entries import UnreadableFile
 
 _MARKS = (
@@ -12,35 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding=[\"']([\w.-]+)")
-_WESTERN = (
-    "àâæçéèêëîïôœùûü",
-    "äöüßé",
-    "áéíñóúü¿¡ºª",
-    "áàâãçéêíóôõúºª",
-    "àèéìòù",
-    "åäöé",
-    "æøåé",
-    "áðéíóúýþæö",
-    "àçèéíïòóúü",
-)
-# Likeliest first, each with the accented letters of the languages that are written in it.
-_LATIN = {
-    "cp1252": _WESTERN,
-    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
-    "cp1254": ("çğıöşüâİ",),
-    "mac_roman": _WESTERN,
-    "cp850": _WESTERN,
-}
-# The bytes of the everyday characters of each script. The narrower ranges come first.
-_EVERYDAY = {
-    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\x7e\x80-\xfc]",
-    "cp949": rb"[\xa1\xb0-\xc8][\xa1-\xfe]",
-    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
-}
-_CAPITALISED = re.compile(rb"(?<![A-Za-z\x80-\xff])[\xa8\xc0-\xdf][\xb8\xe0-\xff]+")
-_OTHERS = ["cp1251", "cp932", "gb18030", "cp949", "cp950", "euc_jp", "cp1253", "cp1255", "cp1256", "cp874"]
 _STRAY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_SAMPLE = 20_000
 
 
 def decode(data: bytes) -> tuple[str, str | None]:
@@ -80,57 +53,7 @@ def _marked(data: bytes) -> str | None:
 
 
 def _legacy(data: bytes) -> tuple[str, str]:
-    start = re.search(rb"[\x80-\xff]", data)
-    offset = max(0, start.start() - 1) if start else 0
-    words = re.findall(rb"[A-Za-z]?[\x80-\xff][\x40-\xff]*", data[offset : offset + 100 * _SAMPLE])
-    sample = b" ".join(words)[:_SAMPLE]
-    if len(sample) == _SAMPLE:
-        sample = sample.rpartition(b" ")[0] or sample
-    as_utf8 = sample.decode(errors="replace")
-    stray = as_utf8.count("\ufffd")
-    if data.startswith(codecs.BOM_UTF8) or sum(c > "\x7f" for c in as_utf8) - stray > 2 * stray:
-        # UTF-8 with a few lines pasted from a Windows program.
-        return data.decode(errors="surrogateescape").translate(_STRAY), "utf-8"
-    encoding = _guess(sample)
+    encoding = "utf-8" if data.startswith(codecs.BOM_UTF8) else guess_codec(data, desktop=True).codec
+    if encoding == "utf-8":  # with a few lines pasted from a Windows program
+        return data.decode(errors="surrogateescape").translate(_STRAY), encoding
     return data.decode(encoding, "replace"), encoding
-
-
-def _guess(sample: bytes) -> str:
-    """A list has too little text for statistics, so the usual code pages are told by their spelling."""
-    for name, character in _EVERYDAY.items():
-        rest = re.sub(character, b"", sample)
-        if re.search(character * 2, sample) and _high_bytes(rest) <= _high_bytes(sample) / 20:
-            return name
-    scores = {name: _spelling(sample.decode(name, "replace"), _LATIN[name]) for name in _LATIN}
-    best = max(scores, key=lambda name: scores[name] + (0.15 if name == "cp1252" else 0))
-    if scores[best] > 0.7:
-        return best
-    from charset_normalizer import from_bytes
-
-    # Capitalised words show that the script is an alphabet.
-    alphabet = 3 * sum(map(len, _CAPITALISED.findall(sample))) > _high_bytes(sample)
-    if alphabet and not re.search(rb"[\xc0-\xff][\xdc-\xdf]", sample):
-        return "cp1251"  # inside a word those bytes are Greek accented vowels, not Cyrillic capitals
-    match = from_bytes(sample, cp_isolation=["cp1251", "cp1253"] if alphabet else _OTHERS).best()
-    return match.encoding if match else best
-
-
-def _high_bytes(data: bytes) -> int:
-    return sum(byte > 0x7F for byte in data)
-
-
-def _spelling(text: str, alphabets: tuple[str, ...]) -> float:
-    """The share of the non-ASCII characters that are where a writer might put them."""
-    foreign = [i for i, char in enumerate(text) if char > "\x7f"]
-    letters, signs = [], 0
-    for i in foreign:
-        before, char, after = text[i - 1 : i], text[i], text[i + 1 : i + 2]
-        if all(c > "\x7f" for c in text[max(0, i - 3) : i + 1]) and i >= 3:
-            continue
-        if char in "’–—\xa0" or (char in "€£©®™°§«»‘“”„…•·×" and not (before.isalpha() and after.isalpha())):
-            signs += 1
-        elif not (char.isupper() and before.islower()):
-            letters.append(char if char == "İ" else char.lower())
-    one_language = max(sum(letter in alphabet for letter in letters) for alphabet in alphabets)
-    any_language = sum(letter in "".join(alphabets) for letter in letters)
-    return (signs + (one_language + any_language) / 2) / max(1, len(foreign))

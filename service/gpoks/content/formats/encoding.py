@@ -3,8 +3,12 @@
 import codecs
 import re
 from functools import lru_cache
+from typing import NamedTuple
 
 from w3lib.encoding import resolve_encoding
+
+from gpoks.content.formats.detection import guess_codec
+from gpoks.content.formats.tags import start_tags
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -20,18 +24,16 @@ _ALIASES = {
     "windows-874": "cp874",
     "iso-8859-8-i": "iso-8859-8",
     "utf-8-sig": "utf-8",
+    "unicode-1-1-utf-8": "utf-8",
+    "windows-949": "cp949",
+    "user-defined": "cp1252",
 }
+_LABEL = re.compile(r"[\w.: -]{1,40}", re.A)
 _HEADER = re.compile(r"""charset\s*=\s*["']?\s*([\w.:-]+)""", re.I)
-_XML = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]+)""")
-_META = re.compile(
-    rb"""<(?:!--.*?(?:-->|\Z)|script\b.*?(?:</script|\Z)|meta\s[^<>]*?charset\s*=\s*["']?\s*([\w.:-]+))""",
-    re.I | re.S,
-)
-_DETECTED = (
-    *("cp932", "euc_jp", "gb18030", "big5", "cp949", "cp874"),
-    *("cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp1252"),
-)
-_SAMPLE = 65_536
+_XML = re.compile(rb"""<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]+)""")
+_RAW_TEXT = (b"script", b"style", b"textarea")
+_START = 2048  # bytes; nearly every declaration is within them
+_SEARCHED = 65_536
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -48,7 +50,7 @@ codecs.register_error("gpoks-western", _as_western)
 def codec_for(label: str) -> str | None:
     """Python's codec for a label, widened as browsers widen it (latin-1 means windows-1252)."""
     label = label.strip().lower().removeprefix("x-")
-    name = resolve_encoding(_ALIASES.get(label, label)) if label.isascii() else None
+    name = resolve_encoding(_ALIASES.get(label, label)) if _LABEL.fullmatch(label) else None
     if name is None or not _CHARACTER_SET.match(name):
         return None
     return f"{name}-le" if name in ("utf-16", "utf-32") else name
@@ -76,8 +78,13 @@ def header_codec(content_type: str | None) -> str | None:
     return codec_for(label[1]) if label else None
 
 
-def to_utf8(body: bytes, content_type: str | None, override: str | None) -> tuple[bytes, str]:
-    """The body as valid UTF-8, and the name of the encoding it came in."""
+class Decoded(NamedTuple):
+    data: bytes  # valid UTF-8
+    codec: str  # what the body came in
+    warnings: tuple[str, ...] = ()
+
+
+def decode_body(body: bytes, content_type: str | None, override: str | None) -> Decoded:
     codec, skip = marked_codec(body)
     body = body[skip:]
     codec = (
@@ -85,16 +92,28 @@ def to_utf8(body: bytes, content_type: str | None, override: str | None) -> tupl
         or (override and codec_for(override))
         or header_codec(content_type)
         or wide_codec(body)
-        or declared_codec(body)
-        or _detect(body)
+        or declared_codec(body, content_type)
     )
-    if codec in ("utf-8", "cp1252") and body.isascii():
-        return body, codec
-    if codec == "utf-8" and _is_utf8(body):
-        return body, codec
-    return body.decode(
-        codec, "replace" if codec.startswith(("utf-16", "utf-32")) else "gpoks-western"
-    ).encode(), codec
+    if body.isascii():
+        codec = codec or ("iso2022_jp" if b"\x1b" in body and b"\x1b$B" in body else "utf-8")
+        if codec in ("utf-8", "cp1252"):
+            return Decoded(body, codec)
+    elif codec in ("utf-8", None) and _is_utf8(body):
+        return Decoded(body, "utf-8")
+    warnings: tuple[str, ...] = ()
+    if not codec:
+        codec, sure = guess_codec(body)
+        if not sure:
+            warnings = (
+                f"the page declares no encoding, and {codec} is a guess; if it looks wrong, set encoding",
+            )
+    errors = "replace" if codec.startswith(("utf-16", "utf-32")) else "gpoks-western"
+    return Decoded(body.decode(codec, errors).encode(), codec, warnings)
+
+
+def to_utf8(body: bytes, content_type: str | None, override: str | None) -> tuple[bytes, str]:
+    """The body as valid UTF-8, and the name of the encoding it came in."""
+    return decode_body(body, content_type, override)[:2]
 
 
 def _is_utf8(body: bytes) -> bool:
@@ -105,37 +124,35 @@ def _is_utf8(body: bytes) -> bool:
     return True
 
 
-def declared_codec(body: bytes) -> str | None:
-    if not body[:1024].lstrip().startswith(b"<"):
+def declared_codec(body: bytes, content_type: str | None) -> str | None:
+    """What a `<meta>` or an XML declaration names."""
+    media = (content_type or "").partition(";")[0].lower()
+    start = body[:_START].lower()
+    is_html = b"<html" in start or b"<!doctype html" in start
+    # A server's warning may come before the markup, but plain text that quotes a tag declares nothing.
+    if not (start.lstrip().startswith(b"<") or "html" in media or "xml" in media or (is_html and not media)):
         return None
-    match = _XML.match(body)
-    if match is None and b"charset" in body[:_SAMPLE].lower():
-        match = next((meta for meta in _META.finditer(body, 0, _SAMPLE) if meta[1]), None)
-    codec = codec_for(match[1].decode()) if match else None
+    xml = _XML.search(start)
+    if xml and is_html and start[: xml.start()].strip():
+        xml = None  # it belongs to an SVG image within the page
+    in_xml = codec_for(xml[1].decode()) if xml else None
+    if in_xml and not (is_html and media == "text/html"):
+        codec: str | None = in_xml  # any <meta> is within an entry's text
+    else:
+        codec = _meta_codec(start) or _meta_codec(body[:_SEARCHED].lower()) or in_xml
     # A declaration that could be read as ASCII is not in UTF-16, whatever it says.
     return "utf-8" if codec and codec.startswith(("utf-16", "utf-32")) else codec
 
 
-def _detect(body: bytes) -> str:
-    if body.isascii():
-        return "iso2022_jp" if b"\x1b" in body and b"\x1b$B" in body else "utf-8"
-    if _is_utf8(body):
-        return "utf-8"
-    # Only text with non-ASCII bytes is evidence, so that a rotating token cannot tip the choice.
-    pieces = [piece for piece in re.split(rb'[<>"\r\n]+', body) if not piece.isascii()]
-    sample = b"\n".join(pieces)
-    if len(sample) > _SAMPLE:
-        sample = sample[:_SAMPLE].rpartition(b"\n")[0] or sample[:_SAMPLE]
-    as_utf8 = sample.decode(errors="replace")
-    broken = as_utf8.count("\ufffd")
-    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - broken >= 2 * broken:
-        return "utf-8"
-    # Detectors waver between the Latin code pages as the text changes; browsers fall back to this one.
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if 4 * sum(len(run) for run in runs if len(run) > 2) < sum(map(len, runs)):
-        return "cp1252"
-
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=list(_DETECTED), preemptive_behaviour=False).best()
-    return (best and codec_for(best.encoding)) or "cp1252"
+def _meta_codec(markup: bytes) -> str | None:
+    """The HTML standard's prescan, over lower-case markup. Like a browser, it passes over scripts."""
+    for _, meta in start_tags(markup, (b"meta",), not_within=_RAW_TEXT, until=markup.rfind(b"charset")):
+        if b"charset" in meta:
+            codec = codec_for(meta[b"charset"].decode("latin-1"))
+        elif meta.get(b"http-equiv") == b"content-type":
+            codec = header_codec(meta.get(b"content", b"").decode("latin-1"))
+        else:
+            continue
+        if codec:
+            return codec
+    return None

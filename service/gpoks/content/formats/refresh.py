@@ -37,7 +37,7 @@ def refresh_target(body: bytes, content_type: str | None, refresh_header: str | 
     mentions = [mention.start() for mention in _META_REFRESH.finditer(head.lower())]
     if not mentions:
         return None
-    codec = codec or header_codec(content_type) or declared_codec(head) or "utf-8"
+    codec = codec or header_codec(content_type) or declared_codec(head, content_type) or "utf-8"
     base = None
     for name, attributes in start_tags(head, (b"meta", b"base"), not_within=_INERT, until=mentions[-1]):
         if name == b"base":

@@ -6,26 +6,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from gpoks.content.noise import PRICE, RANKING
+from gpoks.content.noise import RANKING
 from gpoks.content.offers import Suggestion, offer
+from gpoks.content.offers.cautions import DEADLINE as DEADLINE
+from gpoks.content.offers.cautions import matters as matters
 
 History = list[list[str]]
 
-_STATUS = re.compile(
-    r"\b(status|up|down|on|off|yes|open(ed)?|closed?|shut|(on|off)line|operational|outage|degraded|incident|"
-    r"maintenance|delay\w*|disrupt\w*|cancel\w*|suspend\w*|postponed|warning|alert|emergency|recall|"
-    r"(un)?available|availability|stock|sold|cart|buy|book\w*|tickets?|appointments?|waitlist|apply|"
-    r"applications?|regist\w+|hiring|sale|approved|rejected|pending|passed|failed|"
-    r"geöffnet|geschlossen|verfügbar|ausverkauft|störung|ouverte?|fermée?|disponible|épuisé|abierto|cerrado|"
-    r"agotado)\b|在庫|売り?切|受付|休業|障害|缺货|售罄|故障",
-    re.I,
-)
-DEADLINE = re.compile(
-    r"\b(deadline|due|until|expir\w*|ends?|clos\w+|starts?|opens?|next|eta|arriv\w*|depart\w*|deliver\w*|"
-    r"effective|scheduled?|left|remaining|frist|bis|jusqu|hasta)\b|締切|期限|截止",
-    re.I,
-)
-_QUANTITY = re.compile(r"(?<![\w.])\d+(?!\w|\.\d)|\d\s?%")
 _PLACEHOLDER = re.compile(
     r"(loading|please wait)\W*|no (entries|posts|tweets|news|feed items) (found|to (show|display))\W*"
     r"|(the )?(feed|widget) (could not be loaded|failed to load)\W*",
@@ -40,11 +27,6 @@ class Periphery(NamedTuple):
 
     lines: set[str]
     controls: set[str]  # those that are a link or a button
-
-
-def matters(line: str) -> bool:
-    """Whether a line may state a price, a count, a deadline or a status."""
-    return any(pattern.search(line) for pattern in (PRICE, _QUANTITY, DEADLINE, _STATUS))
 
 
 def literal(text: str) -> str:

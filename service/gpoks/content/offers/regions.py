@@ -10,7 +10,8 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from gpoks.content.formats import dom
 from gpoks.content.formats.boilerplate import hidden_elements, is_ranking, names
 from gpoks.content.offers import Suggestion, offer
-from gpoks.content.offers.churn import Periphery, matters
+from gpoks.content.offers.cautions import matters
+from gpoks.content.offers.churn import Periphery
 from gpoks.content.text import blocks
 
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_-]*")

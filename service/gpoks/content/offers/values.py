@@ -9,7 +9,8 @@ from typing import NamedTuple
 from gpoks.content.align import common_ends
 from gpoks.content.noise import TIMESTAMP
 from gpoks.content.offers import Suggestion, offer
-from gpoks.content.offers.churn import DEADLINE, History, Periphery, literal
+from gpoks.content.offers.cautions import is_reading_time
+from gpoks.content.offers.churn import History, Periphery, literal
 
 _MEANINGFUL_ID = re.compile(
     r"commit|sha\d*\b|md5|hash|checksum|digest|fingerprint|order|track|parcel|ship|invoice|booking|ticket|"
@@ -22,12 +23,6 @@ _THROWAWAY_ID = re.compile(
     r"render|page ?(view )?id",
     re.I,
 )
-_READING_TIME = re.compile(
-    r"updated|checked|refresh|fetched|retrieved|generated|synced|as of|\bnow\b|timestamp|"
-    r"(current|local|server) time|^\W*time\W*$|aktualisiert|\bstand\b|mis à jour|actualizado|更新",
-    re.I,
-)
-_DOCUMENT = re.compile("policy|terms|agreement|notice|document|version|release|revis", re.I)
 
 _AGE = re.compile(
     r"(?i:\b(?:\d+|an?|a few) ?(?:second|sec|minute|min|hour|hr|day|week|month|[smhd])s? ago\b|\bjust now\b)"
@@ -59,10 +54,10 @@ def value_rules(history: History, periphery: Periphery) -> Iterator[Suggestion]:
             bare = not slot.label.strip() and all(
                 line in periphery.lines and line == form for form, line in slot.lines.items()
             )
-            if _is_reading_time(slot.label) or (bare and len({form[-2:] for form in slot.lines}) > 1):
+            if is_reading_time(slot.label) or (bare and len({form[-2:] for form in slot.lines}) > 1):
                 yield from _rule(clock, slot, _TIME, history)
         for slot in _slots(history, _EPOCH):
-            if _is_reading_time(slot.label) and re.search(r"(?i:time|_at\b)|At\b", slot.label):
+            if is_reading_time(slot.label) and re.search(r"(?i:time|_at\b)|At\b", slot.label):
                 yield from _rule(clock, slot, _EPOCH, history)
 
     for slot in _slots(history, _RANDOM):
@@ -81,10 +76,6 @@ def value_rules(history: History, periphery: Periphery) -> Iterator[Suggestion]:
     ]
     if len(aged) >= 2:
         yield offer("Ages such as “5 minutes ago” change by themselves.", "ignore", _AGE.pattern, aged[-1])
-
-
-def _is_reading_time(label: str) -> bool:
-    return bool(_READING_TIME.search(label)) and not (DEADLINE.search(label) or _DOCUMENT.search(label))
 
 
 def _is_volatile(line: str) -> bool:

@@ -1,0 +1,116 @@
+"""Take a change apart into values that moved and blocks of lines that came, went or were reworded."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from gpoks.alerts.noise.page import Page
+from gpoks.content.align import Aligner, common_ends
+from gpoks.content.line_values import ParsedLine, parse_line
+
+# Past any of these limits a change is not examined, and so is an alert.
+LONGEST_TEXT = 2_000_000
+MOST_CHANGED_CHARACTERS = 150_000
+MOST_LINES_SPANNED = 50_000
+_ALIGNING_STEPS = 30_000
+
+
+class TooLargeError(Exception):
+    """The change is past the limits above."""
+
+
+class EditedLine(NamedTuple):
+    """A line that kept its look, while some of its values moved."""
+
+    old_index: int
+    new_index: int
+    old: ParsedLine
+    new: ParsedLine
+
+    @property
+    def slots(self) -> list[int]:
+        """The positions, among the line's values, of those that moved."""
+        pairs = zip(self.old.values, self.new.values, strict=True)
+        return [slot for slot, (old, new) in enumerate(pairs) if old.text != new.text]
+
+
+class Block(NamedTuple):
+    """The lines at these indexes gave way to others. One side may be empty."""
+
+    old: range
+    new: range
+
+
+class Change:
+    """Raises TooLargeError. Only the stretch from the first difference to the last is split and aligned."""
+
+    def __init__(self, before: str, after: str, kind: str) -> None:
+        if max(len(before), len(after)) > LONGEST_TEXT:
+            raise TooLargeError
+        self.before, self.after, self.kind = Page(before, kind), Page(after, kind), kind
+        self.edited: list[EditedLine] = []
+        self.blocks: list[Block] = []
+        head, tail = common_ends(before, after)
+        start = before.rfind("\n", 0, head) + 1
+        line_end = before.find("\n", len(before) - tail)
+        tail = len(before) - line_end if line_end >= 0 else 0
+        self._first = before.count("\n", 0, start)
+        self._old = self.before.split(before[start : len(before) - tail])
+        self._new = self.after.split(after[start : len(after) - tail])
+        self._compare()
+
+    def old_lines(self, indexes: range) -> list[str]:
+        return [self._old[index - self._first] for index in indexes]
+
+    def new_lines(self, indexes: range) -> list[str]:
+        return [self._new[index - self._first] for index in indexes]
+
+    @cached_property
+    def went(self) -> list[str]:
+        return [line for block in self.blocks for line in self.old_lines(block.old)]
+
+    @cached_property
+    def came(self) -> list[str]:
+        return [line for block in self.blocks for line in self.new_lines(block.new)]
+
+    def _compare(self) -> None:
+        old, new = self._old, self._new
+        if max(len(old), len(new)) > MOST_LINES_SPANNED:
+            raise TooLargeError
+        differing = set(old).symmetric_difference(new)
+        if sum(map(len, differing)) > MOST_CHANGED_CHARACTERS:
+            raise TooLargeError
+        if len(old) == len(new) and len(old) == 1:
+            self._pair(range(1), range(1))
+            return
+        # Lines are aligned by their looks, or one counter's "12" would be matched with another's.
+        looks = self._looks(differing)
+        old_looks, new_looks = ([looks.get(line, line) for line in lines] for lines in (old, new))
+        i = j = 0
+        for edit in Aligner(_ALIGNING_STEPS).edits(old_looks, new_looks):
+            self._pair(range(i, edit.old_start), range(j, edit.new_start))
+            i, j = edit.old_end, edit.new_end
+            self._add_block(range(edit.old_start, i), range(edit.new_start, j))
+        self._pair(range(i, len(old)), range(j, len(new)))
+
+    def _looks(self, differing: set[str]) -> dict[str, str]:
+        """The looks of the lines that differ, and of the short ones that may share a look with them."""
+        short = [line for line in dict.fromkeys(self._old) if len(line) <= 60 and line not in differing]
+        return {line: parse_line(line).look for line in [*differing, *short[:5_000]]}
+
+    def _pair(self, old: range, new: range) -> None:
+        for i, j in self._unequal(old, new):
+            first, second = parse_line(self._old[i]), parse_line(self._new[j])
+            if first.look == second.look and first.values and len(first.values) == len(second.values):
+                self.edited.append(EditedLine(self._first + i, self._first + j, first, second))
+            else:
+                self._add_block(range(i, i + 1), range(j, j + 1))
+
+    def _unequal(self, old: range, new: range) -> Iterator[tuple[int, int]]:
+        return ((i, j) for i, j in zip(old, new, strict=True) if self._old[i] != self._new[j])
+
+    def _add_block(self, old: range, new: range) -> None:
+        shift = self._first
+        self.blocks.append(
+            Block(range(old.start + shift, old.stop + shift), range(new.start + shift, new.stop + shift))
+        )

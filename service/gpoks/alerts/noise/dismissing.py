@@ -1,0 +1,169 @@
+"""Turn "not interesting" into the keys of what to hold back, and say in words what they cover."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gpoks.alerts.noise.block_keys import ChangedBlock, shuffle_of, stub_of
+from gpoks.alerts.noise.differences import Change, TooLargeError
+from gpoks.alerts.noise.quoting import quote, quote_around, quote_lines
+from gpoks.alerts.noise.shapes import MOST_KEYS, Shapes, shapes_of
+from gpoks.alerts.noise.value_keys import AGES, ANYTHING, MovedValue, moved_values, neighbourhoods
+from gpoks.content.line_values import TIME
+from gpoks.content.offers.cautions import as_words, is_reading_time
+
+_LIST = 3  # this many lines with one look are a list of like items
+_MOST_DESCRIBED = 5
+# Under these names, only the rest of the record or the heading says what a number is.
+_VAGUE_NAME = re.compile(
+    r"(?:\W|\d|value|val|amount|count|total|sum|number|num|data|text|result|current|reading|level|"
+    r"wert|summe|gesamt|anzahl|valeur|valor|valore|waarde|всего|значение|合計|值)*",
+    re.I,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Dismissal:
+    """`shapes` is empty if nothing can be held back, and `description` then says why."""
+
+    description: str
+    shapes: Shapes
+
+
+class _Rule(NamedTuple):
+    keys: list[str]
+    words: str
+
+
+def dismissal_of(before: str, after: str, kind: str) -> Dismissal:
+    """What to hold back from now on, given the watched text on both sides of a dismissed change."""
+    if kind in ("raw", "binary"):
+        return Dismissal("Nothing will be held back: this resource is compared by its bytes.", [])
+    try:
+        change = Change(before, after, kind)
+    except TooLargeError:
+        return Dismissal("Nothing will be held back: this change is too large to be recognised again.", [])
+    keys: set[str] = set()
+    phrases = []
+    for rule in _rules(change):
+        if not keys.issuperset(rule.keys) and len(keys) + len(rule.keys) <= MOST_KEYS:
+            keys.update(rule.keys)
+            phrases.append(rule.words)
+    if not keys:
+        return Dismissal("Nothing will be held back: this change has no shape to be recognised by.", [])
+    phrases = list(dict.fromkeys(phrases))
+    if len(phrases) > _MOST_DESCRIBED + 1:
+        phrases[_MOST_DESCRIBED:] = [f"and {len(phrases) - _MOST_DESCRIBED} more differences of this change"]
+    description = (
+        f"Held back from now on: {'; '.join(phrases)}. A change with anything else in it still alerts."
+    )
+    return Dismissal(description, shapes_of(list(keys)))
+
+
+def _rules(change: Change) -> Iterator[_Rule]:
+    if shuffle := shuffle_of(change):
+        yield _Rule(shuffle.offered, f"the same items in another order, at {quote(shuffle.example)}")
+        return
+    yield from _value_rules([value for line in change.edited for value in moved_values(change, line)])
+    if stub := stub_of(change):
+        words = (
+            f"{quote_lines(stub.lines)} in place of the content, and the content's return if it is the same"
+        )
+        yield _Rule([stub.key], words)
+    else:
+        yield from _block_rules([ChangedBlock(change, block) for block in change.blocks])
+
+
+def _value_rules(values: list[MovedValue]) -> Iterator[_Rule]:
+    alike = defaultdict(list)
+    for value in values:
+        if value.grew_older:
+            yield _Rule([AGES], f"ages that grow, such as {quote(value.old.text)} → {quote(value.new.text)}")
+        if not value.grew_older or is_reading_time(value.name):
+            alike[value.everywhere()].append(value)
+    columns = Counter(value.column for value in values if not value.path)
+    for group in alike.values():
+        neighbourhood_keys = _list_neighbourhoods(group)
+        for value in group:
+            yield _value_rule(value, len(group), columns, neighbourhood_keys)
+
+
+def _value_rule(
+    value: MovedValue, moved: int, columns: Counter[tuple[str, str] | None], listed: set[str]
+) -> _Rule:
+    """The widest rule that is safe. `moved` is how many values with this look moved together."""
+    example = f"{quote(value.old.text)} → {quote(value.new.text)}"
+    line = quote_around(value.text, value.new.start)
+    # One item's price, stock or time says nothing about another's; several moving together do, prices aside.
+    widens = not value.is_price and (moved > 1 or not (value.is_delicate or value.new.sort == TIME))
+    if value.path:
+        what = f"the {value.noun} at {quote(value.path)}"
+        in_list = "[]" in value.path or value.page.kind == "xml"
+        field = value.path.rpartition("[]")[2] if value.page.kind == "json" else value.sides[0]
+        if in_list and (not widens or _VAGUE_NAME.fullmatch(as_words(field))):
+            return _Rule(value.pinned(), f"{what}, in this one item ({example})")
+        return _Rule([value.everywhere()], f"{what}{', in every item' * in_list} ({example})")
+    if value.is_bare:
+        above, below = (label.look for label in value.labels)
+        what = f"the {value.noun} {f'under {quote(above)}' if above else f'above {quote(below)}'}"
+        if keys := [one for sides in value.neighbourhoods() if (one := value.between(*sides)) in listed]:
+            return _Rule(keys, f"{what}, and its like in the other items of that list ({example})")
+        return _Rule(value.pinned(), f"{what} ({example})")
+    what = f"the {value.noun} in {line}"
+    if value.column and columns[value.column] >= _LIST and (column_key := value.by_column()):
+        return _Rule([column_key], f"the {value.noun}s in the column {quote(value.column[0])} ({example})")
+    if widens and not _VAGUE_NAME.fullmatch(value.name):
+        if (wording_key := value.by_wording()) and _is_common_wording(value):
+            return _Rule([wording_key], f"numbers worded like the one in {line}, in any line ({example})")
+        # In "Room 1: 20" and "Room 2: 35", the number that stayed is a name.
+        numbered = value.slot > 0 and 0 not in value.line.slots
+        if moved > 1 or (value.page.count(value.look) >= _LIST and not numbered):
+            return _Rule([value.everywhere()], f"{what}, and in every line like it ({example})")
+    return _Rule(value.pinned(), f"{what} ({example})")
+
+
+def _is_common_wording(value: MovedValue) -> bool:
+    return sum(value.wording in look for look in value.page.look_counts) >= _LIST
+
+
+def _list_neighbourhoods(group: list[MovedValue]) -> set[str]:
+    """The keys under which bare values with one look are a field that a list's items all have."""
+    first, page = group[0], group[0].page
+    if not first.is_bare or page.count(first.look) < 2 or (len(group) == 1 and first.new.sort == TIME):
+        return set()
+    on_page = Counter(
+        sides
+        for index in range(len(page.lines))
+        if page.look(index) == first.look
+        for sides in neighbourhoods(page.label(index, -1), page.label(index, 1))
+    )
+    moved = Counter(sides for value in group for sides in value.neighbourhoods())
+    # A shared line below may be no label at all, only the same button under different fields.
+    return {
+        first.between(*sides)
+        for sides, count in moved.items()
+        if on_page[sides] >= _LIST and (sides[0] != ANYTHING or count >= 2)
+    }
+
+
+def _block_rules(blocks: list[ChangedBlock]) -> Iterator[_Rule]:
+    repeats = Counter(tuple(block.sides) for block in blocks)
+    for block in blocks:
+        once = repeats[tuple(block.sides)] == 1
+        pinned = block.is_short and (once or block.is_status) and (not block.path or "[]" in block.path)
+        places = block.places() if pinned else [""]
+        went, came = quote_lines(block.went), quote_lines(block.came)
+        if block.is_status:
+            keys = [block.one_way_key(place) for place in places]
+            words = (
+                f"{went} turning into {came}"
+                if went and came
+                else f"{came or went} {'coming' if came else 'going'}"
+            )
+            words += ", but not the reverse"
+        else:
+            keys = [block.side_key(side, place) for side in block.sides for place in places]
+            words = f"{went} and {came} taking turns" if went and came else f"{came or went} coming or going"
+        yield _Rule(keys, words + (", in that place" if pinned else ""))

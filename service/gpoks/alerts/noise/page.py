@@ -1,0 +1,133 @@
+"""Where a line stands in a watched text: its neighbours, its JSON path, its table column."""
+
+import re
+from collections import Counter
+from functools import cached_property
+from typing import NamedTuple
+
+from gpoks.content.line_values import TIME, parse_line
+
+_LETTER = re.compile(r"[^\W\d_]")
+_JSON_KEY = re.compile(r'\s*("(?:[^"\\]|\\.)*"): ')
+_NAMING_FIELD = re.compile(r'"$|(?:\b|_)[iI][dD]": |I[dD]": ')
+_FARTHEST_LABEL = 12  # lines
+_LONGEST_COUNTED_LINE = 300
+_MOST_COUNTED_CHARACTERS = 200_000
+_LARGEST_RECORD = 200  # lines
+
+
+class Label(NamedTuple):
+    """The nearest line of words on one side of a line. It is empty at the edge of the page."""
+
+    look: str
+    distance: int
+
+
+def has_words(look: str) -> bool:
+    return _LETTER.search(look) is not None
+
+
+class Page:
+    """One version of the text. Everything is worked out on first use, which most changes never need."""
+
+    def __init__(self, text: str, kind: str) -> None:
+        self.text, self.kind = text, kind
+
+    def split(self, text: str) -> list[str]:
+        # In JSON a line's final comma only says that another item follows.
+        return (text.replace(",\n", "\n").removesuffix(",") if self.kind == "json" else text).split("\n")
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.split(self.text)
+
+    def look(self, index: int) -> str:
+        return parse_line(self.lines[index]).look
+
+    def label(self, index: int, step: int, *, unique: bool = False) -> Label:
+        """The label above a line if `step` is -1, and below it if 1; with `unique`, one that occurs once."""
+        for distance in range(1, _FARTHEST_LABEL + 1):
+            if not 0 <= index + step * distance < len(self.lines):
+                return Label("", distance)
+            look = self.look(index + step * distance)
+            if has_words(look) and not (unique and self.count(look) > 1):
+                return Label(look, distance)
+        return Label(f"line {index}", 0)  # with no label near, only the position tells lines apart
+
+    def count(self, look: str) -> int:
+        """How many lines have this look; 0 if that is not known."""
+        return self.look_counts[look]
+
+    @cached_property
+    def look_counts(self) -> Counter[str]:
+        """How many lines have each look. Long lines are left out, and so is all of a very large page."""
+        lines = {line: n for line, n in Counter(self.lines).items() if len(line) <= _LONGEST_COUNTED_LINE}
+        if sum(map(len, lines)) > _MOST_COUNTED_CHARACTERS:
+            return Counter()
+        counts: Counter[str] = Counter()
+        for line, count in lines.items():
+            counts[parse_line(line).look] += count
+        return counts
+
+    def header(self, index: int) -> list[str]:
+        """The cells in the first row of the table that a line is a row of."""
+        return self.lines[self._table_starts[index]].split(" | ")
+
+    @cached_property
+    def _table_starts(self) -> list[int]:
+        starts: list[int] = []
+        previous = 0
+        for index, line in enumerate(self.lines):
+            bars = line.count(" | ")
+            starts.append(starts[-1] if bars and bars == previous else index)
+            previous = bars
+        return starts
+
+    @cached_property
+    def _parents(self) -> list[int]:
+        """For each line, the nearest line above that is indented less, or -1."""
+        parents = []
+        stack = [(-1, -1)]
+        for index, line in enumerate(self.lines):
+            indent = len(line) - len(line.lstrip(" "))
+            while stack[-1][0] >= indent:
+                stack.pop()
+            parents.append(stack[-1][1])
+            stack.append((indent, index))
+        return parents
+
+    def path(self, index: int) -> str:
+        """The keys that lead to a line of JSON, as in `items[].views`, or the elements around one of XML."""
+        if self.kind not in ("json", "xml"):
+            return ""
+        steps: list[str] = []
+        while (parent := self._parents[index]) >= 0 and len(steps) < 30:
+            if self.kind == "xml":
+                steps.append("/" + self.look(parent).strip()[:80])
+            else:
+                key = _JSON_KEY.match(self.lines[index][:300])
+                steps.append(f".{key[1][1:-1]}" if key else "[]")
+            index = parent
+        return "".join(reversed(steps)).removeprefix(".")
+
+    def record(self, index: int) -> str:
+        """What tells the list item around a line from the others: its names, and the line's place in it."""
+        item = self._parents[index]
+        while item >= 0 and self.kind == "json" and _JSON_KEY.match(self.lines[item][:300]):
+            if not _JSON_KEY.match(self.lines[index][:300]):
+                break  # a bare value in a list
+            item = self._parents[item]
+        if item < 0:
+            return ""
+        names = []
+        for line in range(item + 1, min(item + _LARGEST_RECORD, len(self.lines))):
+            if self._parents[line] < item:
+                break
+            text = self.lines[line][:200]
+            if self._parents[line] == item and line != index and self._is_name(text):
+                names.append(text.strip())
+        return "\n".join([*(names or [f"line {item}"]), str(index - item)])
+
+    def _is_name(self, line: str) -> bool:
+        """Whether a record's field names it, unlike the counts and times that move."""
+        return bool(self.kind != "json" or _NAMING_FIELD.search(line)) and TIME not in parse_line(line).look

@@ -2,11 +2,14 @@ import asyncio
 import threading
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from gpoks.clock import Clock
 from gpoks.errors import Kind
 from gpoks.fetching import robots
 from gpoks.fetching.robots import RobotsCache, Rules
+from gpoks.fetching.urls import target_of
 from tests.support.fetching import SkippingClock, until
 
 FORBID = "User-agent: *\nDisallow: /private\n"
@@ -157,3 +160,33 @@ async def test_a_failing_file_does_not_take_every_turn_of_a_slow_host(make_web, 
         site.set("/robots.txt", status=500)
     clock.skipped += 4000
     assert (await web.get(site.url(), obey_robots=True)).status == 200
+
+
+@pytest.mark.parametrize(
+    "path", ["/docs/../private", "/docs/%2e%2E/private", "/./private", "/a/.%2e/../private"]
+)
+async def test_dot_segments_do_not_get_round_a_rule(web, site, path):
+    site.set("/robots.txt", FORBID)
+    for url in site.url(path), site.redirect("/moved", site.url(path)):
+        assert (await web.error(url, obey_robots=True)).kind is Kind.ROBOTS
+    assert [request.path for request in site.requests()] == ["/moved"]
+
+
+async def test_the_path_that_was_allowed_is_the_path_that_is_sent(web, site):
+    site.set("/robots.txt", FORBID)
+    await web.get(site.url("/private/%2E./news/.?up=/../x"), obey_robots=True)
+    assert [request.path for request in site.requests()] == ["/news/?up=/../x"]
+
+
+@settings(derandomize=True, deadline=None, database=None)
+@given(
+    st.lists(
+        st.sampled_from([b"\nAllow:", b"\nCrawl-delay:", b"\nDisallow: ", b"/", b"*", b"$", b"%"])
+        | st.binary()
+    ),
+    st.text("/*$%2e?[]é", max_size=9),
+)
+def test_any_file_gives_a_verdict_and_a_bounded_delay(parts, path):
+    rules = Rules(b"User-agent: *\n" + b"".join(parts), "gpoks")
+    assert rules.allows(target_of("http://a.test/" + path).url) in (True, False)
+    assert 0 <= rules.crawl_delay <= robots.MAX_CRAWL_DELAY

@@ -111,3 +111,24 @@ def test_whatever_is_accepted_has_the_same_host_for_every_library(start, rest):
 def test_checking_a_url_loads_no_http_client():
     code = "import sys, gpoks.fetching.guard; sys.exit('aiohttp' in sys.modules or 'httpx' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("typed", "sent"),
+    [
+        ("/docs/../news", "/news"),
+        ("/a/b/%2E%2e", "/a/"),
+        ("/../../a/./b/.", "/a/b/"),
+        ("/a//../b", "/a/b"),
+        ("/.../..a/%2e.b/..%2f?c=/../", "/.../..a/%2e.b/..%2f?c=/../"),
+    ],
+)
+def test_dot_segments_are_resolved_as_in_browsers(typed, sent):
+    assert target_of("http://a.test" + typed).path == sent
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=200)
+@given(st.lists(st.sampled_from(["/", ".", "..", "%2e", "%2E", "%", *'a?#\\;[|^`{ é"']), max_size=9))
+def test_httpx_sends_the_very_path_that_robots_txt_is_asked_about(parts):
+    target = target_of("http://a.test/" + "".join(parts))
+    assert httpx.URL(target.url).raw_path.decode() == target.path

@@ -1,4 +1,4 @@
-"""The one reading of a URL, so that the guard, the gate and the client agree on its host."""
+"""Parses URLs in one place, so that the guard, robots.txt and the client agree on what is requested."""
 
 import base64
 import re
@@ -31,7 +31,7 @@ class Target(NamedTuple):
     scheme: str
     host: str  # a punycode name, or an IP address in its usual spelling without brackets
     port: int
-    path: str  # percent-encoded, with the query
+    path: str  # percent-encoded, with the query and with no . or .. segment
     userinfo: str = ""
 
     @property
@@ -41,7 +41,7 @@ class Target(NamedTuple):
 
     @property
     def key(self) -> str:
-        """What politeness counts as one host."""
+        """The name under which requests to one host are spaced and counted."""
         return self.authority.replace(".:", ":").removesuffix(".")
 
     @property
@@ -50,7 +50,7 @@ class Target(NamedTuple):
 
     @property
     def url(self) -> str:
-        """Without credentials, so fit for messages."""
+        """Without credentials, so it is safe to show."""
         return self.origin + self.path
 
     def authorization(self) -> dict[str, str]:
@@ -80,7 +80,7 @@ def _ascii_host(host: str) -> str:
     raise ValueError(f"the URL's host is not a valid name or IP address; {_EXAMPLE}")
 
 
-def _read(url: str) -> tuple[re.Match[str], str, str, int]:
+def _parse(url: str) -> tuple[re.Match[str], str, str, int]:
     """The match, scheme, ASCII host and port. No error quotes the URL: a password may be anywhere in it."""
     if _CONTROL.search(url):
         raise ValueError("the URL holds a line break or a control character; remove it")
@@ -106,7 +106,7 @@ def check_url(text: str) -> str:
     url = text.strip()
     if len(url) > MAX_URL:
         raise ValueError(f"the URL has {len(url)} characters; use at most {MAX_URL}")
-    match, scheme, host, _ = _read(url)
+    match, scheme, host, _ = _parse(url)
     if " " in url and _SECOND_URL.search(url):
         raise ValueError("this holds more than one URL; give them one at a time")
     lower = match["host"].lower()
@@ -115,19 +115,34 @@ def check_url(text: str) -> str:
     return scheme + url[len(scheme) : match.start("host")] + lower + url[match.end("host") :]
 
 
+def _without_dot_segments(path: str) -> str:
+    """Resolves `.` and `..` as browsers do, also when percent-encoded, so robots.txt sees the real page."""
+    kept: list[str] = []
+    for segment in path.split("/")[1:]:
+        dots = segment.lower().replace("%2e", ".")
+        if dots == "..":
+            del kept[-1:]
+        elif dots != ".":
+            kept.append(segment)
+    if dots in (".", ".."):
+        kept.append("")  # the path names a folder
+    return "/" + "/".join(kept)
+
+
 @lru_cache(4096)
 def target_of(url: str) -> Target:
-    """Raises ValueError, like `check_url`."""
-    match, scheme, host, port = _read(url)
-    path = quote((match["rest"] or "").partition("#")[0], safe=_SENT_AS_IS)
-    return Target(scheme, host, port, path if path.startswith("/") else "/" + path, match["user"] or "")
+    """What is requested for this URL. Raises ValueError, like `check_url`."""
+    match, scheme, host, port = _parse(url)
+    rest = quote((match["rest"] or "").partition("#")[0], safe=_SENT_AS_IS)
+    path, mark, query = rest.partition("?")
+    return Target(scheme, host, port, _without_dot_segments(path or "/") + mark + query, match["user"] or "")
 
 
 def split_credentials(url: str) -> tuple[str, dict[str, str]]:
     """The URL without `user:password@`, and the header that this stood for."""
     if "@" not in url:
         return url, {}
-    match, scheme, host, port = _read(url)
+    match, scheme, host, port = _parse(url)
     if match["user"] is None:
         return url, {}
     bare = url[: match.start("user")] + url[match.start("host") :]
@@ -135,8 +150,8 @@ def split_credentials(url: str) -> tuple[str, dict[str, str]]:
 
 
 def host_of(url: str) -> str:
-    """The politeness key: the ASCII host name, with the port if it is not the scheme's default."""
-    _, scheme, host, port = _read(url)
+    """The URL's `Target.key`: the ASCII host name, with the port if it is not the scheme's default."""
+    _, scheme, host, port = _parse(url)
     return Target(scheme, host, port, "/").key
 
 

@@ -66,3 +66,73 @@ def test_layers_are_undone_last_first_and_unknown_names_are_passed_over():
     assert decode(brotli.compress(gzip.compress(b"text")), codings("GZIP, utf-8, br"), 99)[0] == b"text"
     with pytest.raises(PollError, match="compressed more than"):
         codings("gzip," * 4)
+
+
+TEXTS = [
+    b"ok",
+    b"plain",
+    b'{"price": 30}',
+    b"<p>a stray control character \x0b in a feed</p>",
+    "Größe: 30 €".encode(),
+    "<p>Цена: 30</p>".encode("utf-16"),
+    b"%PDF-1.7\n" + random.Random(0).randbytes(999),
+    PAGE,
+]
+
+
+@pytest.mark.parametrize("label", ["gzip", "deflate", "br", "zstd"])
+def test_the_bytes_count_above_the_header(label):
+    for text in TEXTS:
+        for data in text, *(coding.values[1](text) for coding in CODINGS):
+            assert decode(data, [label], 10**6) == (text, False)
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=300)
+@given(st.sampled_from(["gzip", "deflate", "br", "zstd"]), st.text('{}<>"[]:, \nabcxyzKS019éЦ', min_size=4))
+def test_plain_text_is_never_garbled_by_a_wrong_header(label, text):
+    assert decode(text.encode(), [label], 10**6) == (text.encode(), False)
+
+
+def test_plain_text_in_a_legacy_charset_is_kept_too():
+    text = ("Цена чайника: 30. " * 9).encode("windows-1251")
+    assert decode(text, ["gzip"], 999) == decode(text, ["deflate"], 999) == (text, False)
+
+
+@pytest.mark.parametrize(("name", "compress"), CODINGS)
+def test_junk_after_a_stream_is_ignored_and_no_cut_stream_passes_for_text(name, compress):
+    for text in b"The toaster costs 30 EUR today", PAGE[:300], PAGE:
+        data = compress(text)
+        assert decode(data + b"\n<!-- 0.2 s -->", [name], 10**6) == (text, False)
+        for end in range(1, min(len(data), 200)):
+            with pytest.raises(PollError):
+                decode(data[:end], [name], 10**6)
+
+
+def test_a_damaged_gzip_stream_does_not_pass_for_a_plain_body():
+    data = gzip.compress(PAGE)
+    for damaged in b"?" + data[1:], data[:-8] + bytes(8), b"Warning: an error\n" * 999 + data:
+        with pytest.raises(PollError, match="not valid gzip"):
+            decode(damaged, ["gzip"], 10**6)
+
+
+def test_compression_may_be_doubled_overstated_or_preceded_by_blank_lines():
+    once = gzip.compress(PAGE)
+    for data, names in (
+        (gzip.compress(once), ["gzip"]),
+        (once, ["gzip"] * 2),
+        (b"\xef\xbb\xbf\r\n" + once, []),
+    ):
+        assert decode(data, names, 10**6, undeclared=True) == (PAGE, False)
+
+
+def test_undeclared_compression_keeps_to_the_limits():
+    data = gzip.compress(gzip.compress(bytes(10**7)))
+    assert decode(data, [], 20_000, undeclared=True) == (bytes(20_000), True)
+    with pytest.raises(PollError, match="compressed more than"):
+        decode(gzip.compress(gzip.compress(data)), [], 20_000, undeclared=True)
+
+
+async def test_a_file_that_is_meant_to_be_compressed_stays_so(web, site):
+    packed = gzip.compress(PAGE)
+    for content_type, body in ("application/gzip", packed), ("application/rss+xml; charset=utf-8", PAGE):
+        assert (await web.get(site.set("/", packed, content_type=content_type))).body == body

@@ -102,7 +102,7 @@ async def test_validators_go_only_to_the_url_that_issued_them(worker, site):
         ({"status": 599}, Kind.STATUS, "599"),
         ({"status": 429}, Kind.THROTTLED, "429"),
         ({"body": "x" * 1001}, Kind.LIMIT, "GPOKS_MAX_BODY"),
-        ({"body": "plain", "headers": {"Content-Encoding": "gzip"}}, Kind.CONTENT, "gzip"),
+        ({"body": b"\x1f\x8b\x08damaged", "headers": {"Content-Encoding": "gzip"}}, Kind.CONTENT, "gzip"),
         ({"body": ""}, Kind.EMPTY, "empty"),
     ],
 )

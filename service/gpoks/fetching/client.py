@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import httpx
 
@@ -16,6 +16,7 @@ from gpoks.fetching.urls import Target, target_of
 from gpoks.settings import Settings
 
 _DECODE_ON_LOOP = 100_000  # larger bodies are decompressed in a thread
+_LISTS = "content-encoding", "transfer-encoding"  # repeats of these add up; of others, the last counts
 
 
 @dataclass(slots=True)
@@ -38,6 +39,7 @@ def as_octets(headers: Mapping[str, str]) -> dict[str, str]:
 
 
 def locate(url: str) -> Target:
+    """`target_of`, but it raises PollError."""
     try:
         return target_of(url)
     except ValueError as error:
@@ -45,7 +47,10 @@ def locate(url: str) -> Target:
 
 
 class Client:
-    """Calls the transport directly: httpx.AsyncClient would add shared cookies, and much CPU."""
+    """Sends one request at a call, and follows no redirect.
+
+    It calls the transport directly: httpx.AsyncClient would share cookies between sites, and cost CPU.
+    """
 
     def __init__(self, settings: Settings, transport: httpx.AsyncBaseTransport | None = None) -> None:
         self.guard = Guard(settings.allow_private)
@@ -89,7 +94,10 @@ class Client:
         limit: int = 0,
         before_send: Callable[[], Awaitable[None]] | None = None,
     ) -> Answer:
-        """One request, reading up to `limit` decoded bytes. The caller sets the deadline."""
+        """One request, reading up to `limit` decoded bytes. The caller sets the deadline.
+
+        `before_send` is awaited once a connection is ready, just before the request is written.
+        """
         self.check(target)
         fields = {"host": (b"Host", target.authority.encode()), **self._defaults}
         for name, value in headers.items():
@@ -105,9 +113,9 @@ class Client:
             response = await self._transport.handle_async_request(request)
             assert isinstance(response.stream, httpx.AsyncByteStream)
             try:
-                answer = _head(response)
+                answer = _answer_without_body(response)
                 if limit and 200 <= answer.status < 300:
-                    await _read(response.stream, answer, limit)
+                    await _read_body(response.stream, answer, limit)
                 return answer
             finally:
                 await response.stream.aclose()
@@ -121,30 +129,34 @@ class Client:
             ) from None
 
 
-def _head(response: httpx.Response) -> Answer:
+def _answer_without_body(response: httpx.Response) -> Answer:
     answer = Answer(response.status_code, {}, [])
     for raw_name, raw_value in response.headers.raw:
         name, value = raw_name.decode("latin-1").lower(), raw_value.decode("latin-1").strip(" \t")
         if name == "set-cookie":
             answer.cookies.append(value)
-        elif name == "content-encoding" and name in answer.headers:
+        elif name in _LISTS and name in answer.headers:
             answer.headers[name] += "," + value
         else:
             answer.headers[name] = value
     return answer
 
 
-async def _read(stream: httpx.AsyncByteStream, answer: Answer, limit: int) -> None:
-    codings = decoding.codings(answer.headers.get("content-encoding", ""))
-    most = limit + limit // 100 + 1024 if codings else limit  # compression can enlarge a little
+async def _read_body(stream: httpx.AsyncByteStream, answer: Answer, limit: int) -> None:
+    headers = answer.headers
+    codings = decoding.codings(",".join(headers.get(name, "") for name in _LISTS))
+    most_bytes = limit + limit // 100 + 1024 if codings else limit  # compression can enlarge a little
     chunks, size = [], 0
     async for chunk in stream:
         chunks.append(chunk)
         size += len(chunk)
-        if size > most:
+        if size > most_bytes:
             break
+    # A file that is meant to be compressed, such as sitemap.xml.gz, stays so for the reader of its format.
+    undeclared = decoding.is_text_type(headers.get("content-type", ""))
     data = b"".join(chunks)
-    if codings and size > _DECODE_ON_LOOP:
-        answer.body, answer.cut = await asyncio.to_thread(decoding.decode, data, codings, limit, size > most)
+    decode = partial(decoding.decode, data, codings, limit, size > most_bytes, undeclared=undeclared)
+    if size > _DECODE_ON_LOOP and (codings or decoding.recognise(data)):
+        answer.body, answer.cut = await asyncio.to_thread(decode)
     else:
-        answer.body, answer.cut = decoding.decode(data, codings, limit, size > most)
+        answer.body, answer.cut = decode()

@@ -1,4 +1,4 @@
-"""What went wrong on the wire, in words for the user. No message quotes a header or a query."""
+"""Why a request failed, in words for the user. No message quotes a header or a query."""
 
 import os
 import ssl
@@ -8,33 +8,47 @@ from http import HTTPStatus
 import aiohttp
 
 from gpoks.errors import Kind, PollError
+from gpoks.fetching.http_head import BadAnswer
 from gpoks.units import format_duration
 
 MAX_RETRY_AFTER = 86_400.0
-_ADVICE = {
+_STATUS_ADVICE = {
     401: "; check the credentials in the resource's headers",
     403: "; the site may need credentials, or may refuse this GPOKS_USER_AGENT",
     404: "; check the URL",
     407: "; check the user and password in GPOKS_PROXY",
     410: "; the page has been removed",
 }
+_TOO_OLD = "it offers only versions older than TLS 1.2, which browsers refuse too"
+_TLS_ADVICE = (
+    ("unsupported protocol", _TOO_OLD),
+    ("protocol version", _TOO_OLD),
+    ("handshake failure", "it accepts no cipher that is still safe, or wants a client certificate"),
+    ("certificate required", "it wants a client certificate, which gpoks cannot send"),
+    ("too small", "its key is too short to be safe"),
+    ("unrecognized name", "it does not serve this host name"),
+)
 
 
 def explain(error: Exception, host: str) -> PollError:
+    """The PollError for what was raised while connecting to `host` or reading its answer."""
     match error:
+        case BadAnswer():
+            return PollError(Kind.CONNECTION, f"the answer from {host} {error}")
         case aiohttp.ClientConnectorCertificateError():
             reason = getattr(error.certificate_error, "verify_message", None) or "it is not valid"
+            advice = "if a private authority signed it, name that in GPOKS_CA_BUNDLE"
+            if "local issuer" in reason:
+                advice += "; do the same with an intermediate certificate that the site leaves out"
             return PollError(
-                Kind.TLS,
-                f"the certificate of {error.host} was refused ({reason.rstrip('.')}); "
-                "if a private authority signed it, name that in GPOKS_CA_BUNDLE",
+                Kind.TLS, f"the certificate of {error.host} was refused ({reason.rstrip('.')}); {advice}"
             )
         case aiohttp.ClientSSLError() | ssl.SSLError():
-            reason = getattr(getattr(error, "os_error", error), "reason", None) or "no reason given"
-            return PollError(
-                Kind.TLS,
-                f"TLS with {host} failed ({reason.lower().replace('_', ' ')}); check that it serves https",
+            reason = _tls_reason(error)
+            advice = next(
+                (text for words, text in _TLS_ADVICE if words in reason), "check that it serves https"
             )
+            return PollError(Kind.TLS, f"TLS with {host} failed ({reason}); {advice}")
         case aiohttp.ClientHttpProxyError():
             return PollError(
                 Kind.CONNECTION, f"the proxy answered {_status(error.status)} for {host}; check GPOKS_PROXY"
@@ -46,12 +60,17 @@ def explain(error: Exception, host: str) -> PollError:
                 Kind.CONNECTION, f"cannot connect to {host} ({_cause(error)}); check that it is up"
             )
         case aiohttp.ClientResponseError() | aiohttp.http.HttpProcessingError():
+            # aiohttp reads only a proxy's answer to CONNECT.
             return PollError(
-                Kind.CONNECTION,
-                f"the answer from {host} is not valid HTTP, or its headers are too large; "
-                "check the URL's scheme and port",
+                Kind.CONNECTION, f"the proxy's answer for {host} is not valid HTTP; check GPOKS_PROXY"
             )
     return PollError(Kind.CONNECTION, f"{host} closed the connection without an answer")
+
+
+def _tls_reason(error: Exception) -> str:
+    """OpenSSL's reason in lower-case words, such as "dh key too small"."""
+    reason = getattr(getattr(error, "os_error", error), "reason", None) or "no reason given"
+    return reason.lower().replace("_", " ")
 
 
 def _cause(error: OSError) -> str:
@@ -74,7 +93,7 @@ def _status(status: int) -> str:
 
 
 def bad_status(host: str, status: int) -> PollError:
-    return PollError(Kind.STATUS, f"{host} answered {_status(status)}{_ADVICE.get(status, '')}")
+    return PollError(Kind.STATUS, f"{host} answered {_status(status)}{_STATUS_ADVICE.get(status, '')}")
 
 
 def throttled(host: str, status: int, seconds: float | None) -> PollError:

@@ -26,8 +26,8 @@ _UNICAST = IPv6Network("2000::/3")
 _NAT64 = IPv6Network("64:ff9b::/96")
 _LOOPBACK = "127.0.0.1", "::1"
 
-# A look-up blocks a thread and cannot be cancelled. The event loop's own few threads would let a
-# handful of slow name servers delay every other host; these start only when all others are busy.
+# A look-up blocks a thread and cannot be cancelled. With the event loop's own few threads, a handful
+# of slow name servers would delay every other host. This pool starts a thread only when none is free.
 _look_ups = ThreadPoolExecutor(512, thread_name_prefix="dns")
 
 
@@ -103,7 +103,7 @@ class Guard:
             self.check_address(_LOOPBACK[0], host)
 
     async def check_host(self, host: str) -> None:
-        """For a client that connects by itself, and so might pick any of the host's addresses."""
+        """Refuses a host if any of its addresses is refused: a proxy or a browser might pick that one."""
         host = _host(f"http://[{host}]" if ":" in host and not host.startswith("[") else f"http://{host}")
         if _is_localhost(host):
             self.check_literal(host)

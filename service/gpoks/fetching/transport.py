@@ -3,118 +3,93 @@
 import asyncio
 import contextlib
 import socket
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextvars import ContextVar
-from dataclasses import dataclass
+from collections.abc import AsyncIterator
 from functools import lru_cache
-from typing import Any, cast
+from typing import cast
 
 import aiohttp
 import httpx
-from aiohttp.client_proto import ResponseHandler
 from aiohttp.connector import Connection
 from yarl import URL
 
 from gpoks.errors import Kind, PollError
-from gpoks.fetching.connections import GuardedResolver, IdleConnections, tls_context
+from gpoks.fetching.connections import GuardedResolver, IdleConnections, WireConnector, tls_context
 from gpoks.fetching.failures import explain
 from gpoks.fetching.guard import Guard
+from gpoks.fetching.http_body import body_reader, may_reuse
+from gpoks.fetching.http_head import MAX_HEADER as MAX_HEADER
+from gpoks.fetching.http_head import BadAnswer, Head, NotHttp
 from gpoks.fetching.urls import target_of
+from gpoks.fetching.wire import NoAnswer, Wire, request_bytes
 from gpoks.settings import Settings, SettingsError
 
 # A request extension: a coroutine function, awaited once connected and just before writing.
 BEFORE_SEND = "gpoks.before_send"
 KEEP_ALIVE = 30
-MAX_HEADER = 65_536
-_PROXY_LOOK_UP = 2
-
-
-@dataclass(slots=True)
-class _Attempt:
-    idle: IdleConnections
-    before_send: Callable[[], Awaitable[None]] | None
-    latin1: bool
-    may_send: bool = True
-    protocol: ResponseHandler | None = None
-    transport: asyncio.Transport | None = None
-
-
-_attempt: ContextVar[_Attempt] = ContextVar("attempt")
-
-
-class _Latin1:
-    """aiohttp writes headers as UTF-8 only, but a validator must go back as the bytes it came as."""
-
-    def __init__(self, transport: asyncio.Transport) -> None:
-        self._transport = transport
-        self.is_closing = transport.is_closing
-
-    def write(self, head: bytes) -> None:
-        self._transport.write(head.decode().encode("latin-1"))
-
-
-class _Request(aiohttp.ClientRequest):
-    async def send(self, conn: Connection) -> aiohttp.ClientResponse:
-        attempt, protocol = _attempt.get(), conn.protocol
-        assert protocol is not None
-        attempt.protocol, attempt.transport = protocol, protocol.transport
-        reused = attempt.idle.take(protocol)
-        conn.add_callback(lambda: attempt.idle.keep(protocol))
-        # aiohttp sends again after any hang-up. That is right only for a kept connection gone stale.
-        if not attempt.may_send:
-            raise aiohttp.ServerDisconnectedError
-        if attempt.before_send:
-            await attempt.before_send()
-        if (transport := protocol.transport) is None:
-            raise aiohttp.ServerDisconnectedError
-        attempt.may_send = reused
-        if not attempt.latin1:
-            return await super().send(conn)
-        protocol.transport = cast(asyncio.Transport, _Latin1(transport))
-        try:
-            return await super().send(conn)  # with no body to write, this does not yield
-        finally:
-            protocol.transport = transport
+_PROXY_LOOK_UP = 2  # seconds
+_NO_TIMEOUT = aiohttp.ClientTimeout()  # the caller sets the deadline
+_SAFE_TO_REPEAT = "GET", "HEAD", "OPTIONS"
 
 
 class _Body(httpx.AsyncByteStream):
-    def __init__(self, response: aiohttp.ClientResponse, protocol: ResponseHandler) -> None:
-        self._response = response
-        self._protocol = protocol
+    """Closing it gives the connection back to the pool, or ends it."""
+
+    def __init__(
+        self, request: httpx.Request, head: Head, start: bytes, connection: Connection, idle: IdleConnections
+    ) -> None:
+        self._url, self._head, self._unread = request.url, head, start
+        self._reader = body_reader(head, request.method)
+        self._connection, self._idle = connection, idle
+        self._wire = cast(Wire, connection.protocol)
+        self._failed = False
 
     async def __aiter__(self) -> AsyncIterator[bytes]:
-        content = self._response.content
+        reader, data, self._unread = self._reader, self._unread, b""
         try:
-            while chunk := await content.readany():
-                yield chunk
-            # A body with no length ends with its connection, and aiohttp takes a reset for that end.
-            headers, ending = self._response.headers, self._protocol.exception()
-            framed = "Content-Length" in headers or "Transfer-Encoding" in headers
-            if not framed and isinstance(ending, aiohttp.ClientOSError):
-                raise ending
-        except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
-            raise PollError(
-                Kind.CONNECTION, f"the answer from {self._response.url.raw_host} broke off before its end"
-            ) from None
+            yield reader.feed(data)
+            while not reader.done:
+                data = await self._wire.receive()
+                yield reader.feed(data) if data else reader.at_close()
+        except (BadAnswer, OSError) as error:
+            self._failed = True
+            problem = error if isinstance(error, BadAnswer) else BadAnswer("broke off before its end")
+            raise explain(problem, self._url.netloc.decode()) from None
 
     async def aclose(self) -> None:
-        self._response.close()  # a connection that was read to the end is already back in the pool
+        if self._connection.protocol is None:
+            return
+        if self._leaves_connection_clean():
+            self._wire.idle = True
+            self._idle.keep(self._wire)
+            self._connection.release()
+        else:
+            self._connection.close()
 
-
-@lru_cache(4096)
-def _yarl(url: httpx.URL) -> URL:
-    return URL(str(url), encoded=True)
+    def _leaves_connection_clean(self) -> bool:
+        transport = self._wire.transport
+        if self._failed or transport is None or transport.is_closing() or transport.get_write_buffer_size():
+            return False
+        # A body that nobody wants, such as a redirect's, has usually come with its head.
+        if unread := self._unread + self._wire.take_received():
+            if self._reader.done:
+                return False
+            try:
+                self._reader.feed(unread)
+            except BadAnswer:
+                return False
+        return may_reuse(self._head, self._reader)
 
 
 class GuardedTransport(httpx.AsyncBaseTransport):
-    """Raises PollError. Follows no redirect, keeps no cookie and decodes no body."""
+    """Raises PollError. Follows no redirect, keeps no cookie and decompresses no body."""
 
     def __init__(self, settings: Settings, guard: Guard) -> None:
         self._guard = guard
         self._idle = IdleConnections()
-        self._session: aiohttp.ClientSession | None = None
+        self._connector: WireConnector | None = None
         self._ca_bundle = settings.ca_bundle
-        self._tls = tls_context(self._ca_bundle) if self._ca_bundle else None
+        self._tls = tls_context(self._ca_bundle) if self._ca_bundle else None  # a bad file fails the start
+        self._route = lru_cache(1024)(self._new_route)
         self._proxy: URL | None = None
         self._proxy_headers: dict[str, str] = {}
         if settings.proxy:
@@ -130,8 +105,8 @@ class GuardedTransport(httpx.AsyncBaseTransport):
             self._guard.check_address(info[4][0])
         return socket.socket(*info[:3])
 
-    def _open(self) -> aiohttp.ClientSession:
-        connector = aiohttp.TCPConnector(
+    def _new_connector(self) -> WireConnector:
+        return WireConnector(
             limit=0,
             ssl=self._tls or tls_context(None),
             resolver=GuardedResolver(None if self._proxy else self._guard),
@@ -139,14 +114,16 @@ class GuardedTransport(httpx.AsyncBaseTransport):
             keepalive_timeout=KEEP_ALIVE,
             ttl_dns_cache=60,
         )
-        return aiohttp.ClientSession(
-            connector=connector,
-            request_class=_Request,
-            cookie_jar=aiohttp.DummyCookieJar(),
-            timeout=aiohttp.ClientTimeout(),
-            auto_decompress=False,
-            max_line_size=MAX_HEADER,
-            max_field_size=MAX_HEADER,
+
+    def _new_route(self, scheme: str, netloc: bytes) -> aiohttp.ClientRequest:
+        """Tells the connector where to connect. It is never sent."""
+        return aiohttp.ClientRequest(
+            "GET",
+            URL(f"{scheme}://{netloc.decode()}/", encoded=True),
+            loop=asyncio.get_running_loop(),
+            proxy=self._proxy,
+            # aiohttp would add Host after the first use, and so change the route's key in the pool.
+            proxy_headers={**self._proxy_headers, "Host": netloc.decode()},
         )
 
     async def _check_for_proxy(self, host: str) -> None:
@@ -160,37 +137,44 @@ class GuardedTransport(httpx.AsyncBaseTransport):
                     raise
 
     async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
-        self._session = self._session or self._open()
-        url = _yarl(request.url)
-        body = await request.aread() if request.method != "GET" else None
-        encoding = "latin-1" if body is None else "utf-8"
-        headers = [(name.decode(), value.decode(encoding)) for name, value in request.headers.raw]
-        latin1 = body is None and not all(value.isascii() for _, value in headers)
-        options: dict[str, Any] = {}
+        url = request.url
         if self._proxy:
-            await self._check_for_proxy(url.raw_host or "")
-            options = {"proxy": self._proxy, "proxy_headers": self._proxy_headers}
-            if url.scheme == "http":  # there is no tunnel, so the proxy reads the request itself
-                headers += self._proxy_headers.items()
-        attempt = _Attempt(self._idle, request.extensions.get(BEFORE_SEND), latin1)
-        token = _attempt.set(attempt)
+            await self._check_for_proxy(url.raw_host.decode())
+        body = await request.aread() if request.method != "GET" else b""
+        read_by_proxy = self._proxy and url.scheme == "http"  # https goes through a tunnel
+        message = request_bytes(request, body, self._proxy_headers if read_by_proxy else None)
         try:
-            response = await self._session.request(
-                request.method, url, headers=headers, data=body, allow_redirects=False, **options
-            )
-        except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError) as error:
-            raise explain(error, url.host_port_subcomponent or "") from None
-        except asyncio.CancelledError:
-            if attempt.transport:
-                attempt.transport.abort()
-            raise
-        finally:
-            _attempt.reset(token)
-        assert attempt.protocol is not None
-        stream = _Body(response, attempt.protocol)
-        return httpx.Response(response.status, headers=response.raw_headers, stream=stream)
+            return await self._send(request, message)
+        except (BadAnswer, NoAnswer, aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError) as error:
+            raise explain(error, url.netloc.decode()) from None
+
+    async def _send(self, request: httpx.Request, message: bytes) -> httpx.Response:
+        """Takes another connection if one has gone stale, but never repeats a request that a new one got."""
+        connector = self._connector = self._connector or self._new_connector()
+        route = self._route(request.url.scheme, request.url.netloc)
+        before_send, first_try = request.extensions.get(BEFORE_SEND), True
+        while True:
+            connection = await connector.connect(route, [], _NO_TIMEOUT)
+            wire = cast(Wire, connection.protocol)
+            reused = self._idle.take(wire)
+            may_try_again = reused or first_try
+            try:
+                if before_send:
+                    await before_send()
+                if not wire.is_connected():
+                    raise NoAnswer
+                may_try_again = reused and request.method in _SAFE_TO_REPEAT
+                head, start = await wire.exchange(message)
+            except BaseException as error:
+                connection.close()
+                if not (may_try_again and isinstance(error, NoAnswer | NotHttp)):
+                    raise
+                first_try = False
+            else:
+                stream = _Body(request, head, start, connection, self._idle)
+                return httpx.Response(head.status, headers=head.fields, stream=stream)
 
     async def aclose(self) -> None:
-        if self._session:
-            await self._session.close()
+        if self._connector:
+            await self._connector.close()
             await asyncio.sleep(0)  # aborted connections close their sockets on the loop's next turn

@@ -34,17 +34,12 @@ from tests.released import (
     webhooks,
 )
 from tests.released.subset import assert_none, differences
-from tests.released.watched import IDS, LAST_PRICE, RECEIVER, WATCHED, serving
+from tests.released.watched import IDS, LAST_PRICE, RECEIVER, WATCHED, deliver, serving
 from tests.support.postgres import Postgres
 from tests.support.server import running
 from tests.support.site import Site
 
 _EXPORTS = {"export.json": "format=json", "export-secrets.json": "secrets=true", "export.csv": "format=csv"}
-
-
-def _deliver(api):
-    api.call(api.service.courier.round)
-    api.call(api.service.courier.idle)
 
 
 def _poll_at_price(api, site, price, names):
@@ -69,7 +64,7 @@ def _use(api, site):
     _poll_at_price(api, site, LAST_PRICE, quiet)
     for price in 10, 20:
         _poll_at_price(api, site, price, changing)
-    _deliver(api)
+    deliver(api)
     _poll_at_price(api, site, 20, ["shop"])
     _poll_at_price(api, site, LAST_PRICE, [*changing, *quiet])
 
@@ -78,7 +73,7 @@ def _use(api, site):
     for name in "failing", "broken", "broken", "broken":
         assert api.poll(IDS[name]) == "error"
     site.set("/hook", status=503)
-    _deliver(api)
+    deliver(api)
     api.call(api.service.loop.heartbeat)
 
 

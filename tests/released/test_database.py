@@ -8,7 +8,7 @@ from standardwebhooks import Webhook
 
 from tests.released import answers, dumps, recordings
 from tests.released.subset import assert_none, differences
-from tests.released.watched import HEADERS, IDS, LAST_PRICE, WATCHED, serving
+from tests.released.watched import HEADERS, IDS, LAST_PRICE, WATCHED, deliver, serving
 
 RECORDED = recordings.load("database")
 WITH_BASELINE = [name for name in WATCHED if name != "paused"]
@@ -32,7 +32,7 @@ def upgraded(released_url, site):
     site.set("/hook")
     for page in WATCHED.values():
         page.serve(site, LAST_PRICE)
-    with serving(released_url, site, RECORDED["seconds"] + LATER) as api:
+    with serving(released_url, site, RECORDED["seconds"] + LATER, timers=False) as api:
         yield api
 
 
@@ -92,15 +92,15 @@ def test_stored_header_values_are_still_sent(upgraded, site):
         assert {header: sent[header] for header in expected} == expected
 
 
-def test_the_undelivered_message_arrives_with_its_id_and_a_valid_signature(released_url, site):
+def test_the_undelivered_message_arrives_with_its_id_and_a_valid_signature(upgraded, released_url, site):
     stored = dumps.tables(released_url)
     (message,), (subscription,) = stored["outbox"].values(), stored["subscriptions"].values()
-    site.set("/hook")
-    with serving(released_url, site, RECORDED["seconds"] + LATER):
-        (request,) = site.wait_for("/hook", timeout=20)
+    deliver(upgraded)
+    (request,) = site.requests("/hook")
     assert request.headers["webhook-id"] == message["message_id"]
     event = Webhook(subscription["secret"]).verify(request.body, dict(request.headers))
     assert event == json.loads(message["payload"])
+    assert upgraded.all("/v1/subscriptions/1/deliveries") == []
 
 
 # The same bytes need not be read again. With one more line break they are, by today's extractor.
@@ -112,17 +112,15 @@ def test_unchanged_pages_give_no_change_and_no_alert(upgraded, site, padding):
         outcomes = {name: upgraded.poll(IDS[name]) for name in WITH_BASELINE}
         assert outcomes == dict.fromkeys(WITH_BASELINE, "unchanged")
     assert _new_changes(upgraded) == []
-    # A message is either still waiting or has arrived, so look in that order.
-    messages = [item["payload"] for item in upgraded.all("/v1/subscriptions/1/deliveries")]
-    messages += [json.loads(request.body) for request in site.requests("/hook")]
+    deliver(upgraded)
     (undelivered,) = RECORDED["answers"]["/v1/subscriptions/1/deliveries"]["items"]
-    assert all(message == undelivered["payload"] for message in messages)
+    assert [json.loads(request.body) for request in site.requests("/hook")] == [undelivered["payload"]]
 
 
 def test_a_page_edited_while_the_service_was_down_gives_one_change_with_only_that_edit(released_url, site):
     for page in WATCHED.values():
         page.serve(site, 35)  # the price that the resource with conditions waits for
-    with serving(released_url, site, RECORDED["seconds"] + LATER) as api:
+    with serving(released_url, site, RECORDED["seconds"] + LATER, timers=False) as api:
         for expected in "changed", "unchanged":
             outcomes = {name: api.poll(IDS[name]) for name in WITH_BASELINE}
             assert outcomes == dict.fromkeys(WITH_BASELINE, expected)

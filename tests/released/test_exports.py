@@ -18,7 +18,7 @@ RESOURCES = [
 
 @pytest.fixture
 def empty(sqlite_url, site):
-    with serving(sqlite_url, site) as api:
+    with serving(sqlite_url, site, timers=False) as api:
         yield api
 
 

@@ -119,6 +119,7 @@ def serving(database_url, site, seconds=0, timers=True):
     """A service whose clock stands still, `seconds` after the start of the recording.
 
     Nothing stored grows old enough to be deleted, and no budget is earned for polls that nobody asked for.
+    Without `timers`, messages wait until `deliver` is called.
     """
     clock = VirtualClock()
     clock.jump(seconds)
@@ -126,3 +127,9 @@ def serving(database_url, site, seconds=0, timers=True):
     with running(database_url, seams, public_url=DASHBOARD) as api:
         api.clock = clock
         yield api
+
+
+def deliver(api):
+    """Tries each message that is due, and returns once the results are stored."""
+    api.call(api.service.courier.round)
+    api.call(api.service.courier.idle)

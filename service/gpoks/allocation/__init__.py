@@ -26,7 +26,7 @@ Reading order:
     Real resources      table and hosts (the data), plan (with prior and sampling), timing,
                         schedule (with queue and baselines)
     The loop            engine runs the steps in batches, and allocator is the public class
-    When needed         records, reports, state, arrays
+    When needed         records, reports, forecasting, state, arrays
 
 Inside the package a resource is a row number, and its fields are entries in numpy arrays. `rows` is
 an array of n row numbers, and the arrays beside it have shape (n,) unless a docstring gives another.

@@ -25,7 +25,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpoks.allocation.arrays import Floats, Rows
+from gpoks.allocation.arrays import Flags, Floats, Rows
 
 OBJECTIVES = ("changes", "delay")
 
@@ -34,6 +34,7 @@ OBJECTIVES = ("changes", "delay")
 _LOG_LEVEL_RANGE = 40.0
 _BISECTION_STEPS = 26
 _JUST_UNDER_ONE = 1 - 1e-9
+_TINY = 1e-300  # in place of a divisor of zero
 
 
 class Demand(NamedTuple):
@@ -50,6 +51,14 @@ class Demand(NamedTuple):
     def at(self, level: Floats | float) -> Floats:
         """The frequencies at this level."""
         return np.minimum(np.maximum(self.slope * level - self.offset, self.floor), self.ceiling)
+
+    def of(self, chosen: Flags) -> "Demand":
+        """The demand of the chosen resources alone."""
+        return Demand(*(part[chosen] for part in self))
+
+    def capped(self, levels: Floats, least_intervals: Floats) -> "Demand":
+        """The same, but each resource stops rising at its own level and at its least interval."""
+        return self._replace(ceiling=np.minimum(self.at(levels), 1 / np.maximum(least_intervals, _TINY)))
 
 
 def demand(

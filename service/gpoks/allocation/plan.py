@@ -31,7 +31,6 @@ _GREATEST_INTERVALS_SHARE = 0.5
 # less; lower learns the new ones sooner.
 _LEARNED_SHARE = 0.5
 _ROUNDING = 1e-9
-_TINY = 1e-300  # in place of a divisor of zero
 
 
 class Plan:
@@ -58,8 +57,9 @@ class Plan:
         self._learn_prior()
         if len(self.sample):
             self._limit_unlearned()
-            self._solve_hosts()
-            wanted = self.demand(self.sample, now, self.stretch)
+            own = self.own_demand(self.sample, self.stretch)
+            hosts.level[table.host[self.sample]] = self.host_levels(self.sample, self.counts, own)
+            wanted = self._within_host_limits(self.sample, now, own)
             self.level = knapsack.solve(wanted, self.budget, self.counts).item()
 
     def stretch_at(self, budget: float) -> float:
@@ -84,13 +84,31 @@ class Plan:
 
     def demand(self, rows: Rows, now: float, stretch: float) -> Demand:
         """`own_demand`, with each ceiling lowered to the resource's part of what its host may receive."""
-        hosts, host = self.table.hosts, self.table.host[rows]
-        wanted = self.own_demand(rows, stretch)
-        # All the resources of a held host share one poll for the rest of the hold.
-        held_for = np.maximum(hosts.held_until[host] - now, 0)
-        wait = np.where((held_for > LONG_HOLD) & (host != NO_HOST), held_for * hosts.active[host], 0)
-        least_interval = np.maximum(np.maximum(wait, hosts.gap[host]), _TINY)
-        return wanted._replace(ceiling=np.minimum(wanted.at(hosts.level[host]), 1 / least_interval))
+        return self._within_host_limits(rows, now, self.own_demand(rows, stretch))
+
+    def host_levels(self, rows: Rows, counts: Floats, wanted: Demand) -> Floats:
+        """For each row of a sample, the level at which its host gets one poll a gap; infinite if none.
+
+        Each host that could get more polls than that is a knapsack of its own.
+        """
+        table, hosts = self.table, self.table.hosts
+        if not hosts.any_named():
+            return np.full(len(rows), np.inf)
+        # `groups` gives each row's host as a position in `numbers`.
+        numbers, groups, sampled = np.unique(table.host[rows], return_inverse=True, return_counts=True)
+        active = hosts.active[numbers]
+        counts = counts * (active / np.bincount(groups, counts))[groups]  # to sum to each host's true size
+        most_polls = np.bincount(groups, counts / table.min_interval[rows])
+        limited = (most_polls * hosts.gap[numbers] > 1) & (sampled >= np.minimum(active, _LEAST_HOST_SAMPLE))
+        levels = np.full(len(numbers), np.inf)
+        if limited.any():
+            chosen = limited[groups]
+            limited_groups = (limited.cumsum() - 1)[groups[chosen]]  # positions among the limited hosts
+            budgets = 1 / hosts.gap[numbers[limited]]
+            levels[limited] = knapsack.solve_groups(
+                wanted.of(chosen), limited_groups, budgets, counts[chosen]
+            )
+        return levels[groups]
 
     def unlearned_interval(self, rows: Rows) -> Floats:
         """The least interval that an import imposes on each row; zero for learned rows, or with no import."""
@@ -113,22 +131,9 @@ class Plan:
         else:
             self._unlearned_interval = 0.0
 
-    def _solve_hosts(self) -> None:
-        """Solve a knapsack for each host that could get too many polls, with one poll a gap as its budget."""
-        table, hosts = self.table, self.table.hosts
-        rows, counts = self.sample, self.counts
-        if not hosts.any_named():
-            return
-        # `groups` gives each row's host as a position in `numbers`.
-        numbers, groups, sampled = np.unique(table.host[rows], return_inverse=True, return_counts=True)
-        active = hosts.active[numbers]
-        counts = counts * (active / np.bincount(groups, counts))[groups]  # to sum to each host's true size
-        most_polls = np.bincount(groups, counts / table.min_interval[rows])
-        limited = (most_polls * hosts.gap[numbers] > 1) & (sampled >= np.minimum(active, _LEAST_HOST_SAMPLE))
-        hosts.level[numbers] = np.inf
-        if limited.any():
-            chosen = limited[groups]
-            groups = (limited.cumsum() - 1)[groups[chosen]]  # positions among the limited hosts
-            wanted = self.own_demand(rows[chosen], self.stretch)
-            budgets = 1 / hosts.gap[numbers[limited]]
-            hosts.level[numbers[limited]] = knapsack.solve_groups(wanted, groups, budgets, counts[chosen])
+    def _within_host_limits(self, rows: Rows, now: float, wanted: Demand) -> Demand:
+        hosts, host = self.table.hosts, self.table.host[rows]
+        # All the resources of a held host share one poll for the rest of the hold.
+        held_for = np.maximum(hosts.held_until[host] - now, 0)
+        wait = np.where((held_for > LONG_HOLD) & (host != NO_HOST), held_for * hosts.active[host], 0)
+        return wanted.capped(hosts.level[host], np.maximum(wait, hosts.gap[host]))

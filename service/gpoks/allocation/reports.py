@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpoks.allocation import knapsack
+from gpoks.allocation import forecasting
 from gpoks.allocation.arrays import Floats, Rows
 from gpoks.allocation.columns import COUNT
 from gpoks.allocation.hosts import NO_HOST
 from gpoks.allocation.plan import SAMPLE, Plan
 from gpoks.allocation.records import Band, Estimate, Forecast
-from gpoks.allocation.rhythm import DAY
 
 _Z95 = 1.959964  # standard deviations on each side of a 95% interval
 _AT_CEILING = 0.999  # the knapsack stops just short of a ceiling, so this share of one counts as reaching it
@@ -78,20 +77,5 @@ def band(plan: Plan, row: int, intervals: Sequence[float] | None) -> Band:
 
 
 def forecast(plan: Plan, budgets: Sequence[float], now: float) -> list[Forecast]:
-    rows, counts = plan.sample, plan.counts
-    if not len(rows):
-        return [Forecast(budget, 0.0, 0.0, 0.0, 0.0) for budget in budgets]
-    belief = plan.table.belief(rows)
-    changes = counts * np.exp(belief.mean[0] + belief.variance[0] / 2)
-
-    def outcome(polls: Floats) -> tuple[float, float]:
-        found = (counts * polls) @ belief.chance(1 / polls)
-        return float(found * DAY), float(changes @ (0.5 / polls) / changes.sum())
-
-    forecasts = []
-    for budget in budgets:
-        wanted = plan.demand(rows, now, plan.stretch_at(budget))
-        even = wanted._replace(slope=np.ones(len(rows)), offset=np.zeros(len(rows)))
-        ours, uniform = (outcome(each.at(knapsack.solve(each, budget, counts))) for each in (wanted, even))
-        forecasts.append(Forecast(budget, *ours, *uniform))
-    return forecasts
+    forecaster = forecasting.Forecaster(plan, now)
+    return [forecaster.at(budget) for budget in budgets]

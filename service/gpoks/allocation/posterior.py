@@ -26,25 +26,11 @@ from gpoks.allocation.columns import (
 )
 from gpoks.allocation.update import learn_from_polls
 
-# isort: split
-# Not used here. Programs may import these names from this module.
-from gpoks.allocation.belief import PRIOR_VARIANCE, chance  # noqa: F401
-from gpoks.allocation.columns import GREATEST_VARIANCE, LOG_RATE_RANGE, TERM_PRECISIONS  # noqa: F401
-from gpoks.allocation.update import (  # noqa: F401
-    DRIFT_PER_SECOND,
-    JUMPS_PER_POLL,
-    JUMPS_PER_SECOND,
-    JUMPS_PER_VARIANCE,
-    RHYTHM_MEMORY,
-    RHYTHM_STEP,
-)
-
 # What a draw adds to a log rate. Raising either explores more: a page that was underrated is found
 # sooner, and fewer polls go to the pages that are known to be busy.
 OPTIMISM = 0.15  # the random part, for each standard deviation
 CURIOSITY = 0.2  # the fixed part, for each unit of variance; 0.5 would give the posterior's mean rate
 MEAN_Z_SCORE = math.sqrt(2 / math.pi)  # the mean of |z| for standard normal z
-TYPICAL_LUCK = MEAN_Z_SCORE  # Not used here. Programs may import this name.
 
 # The chance that a new resource is unlike the others, which is its rival's first weight. Higher
 # learns an unusual resource sooner; lower gains more from what the others have taught.

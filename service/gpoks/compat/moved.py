@@ -36,6 +36,20 @@ MODULES = {
 
 # By old module and old name: the new module, and after a colon the new name if that differs too.
 NAMES = {
+    "gpoks.allocation.posterior": {
+        "DRIFT_PER_SECOND": "gpoks.allocation.update",
+        "GREATEST_VARIANCE": "gpoks.allocation.columns",
+        "JUMPS_PER_POLL": "gpoks.allocation.update",
+        "JUMPS_PER_SECOND": "gpoks.allocation.update",
+        "JUMPS_PER_VARIANCE": "gpoks.allocation.update",
+        "LOG_RATE_RANGE": "gpoks.allocation.columns",
+        "PRIOR_VARIANCE": "gpoks.allocation.belief",
+        "RHYTHM_MEMORY": "gpoks.allocation.update",
+        "RHYTHM_STEP": "gpoks.allocation.update",
+        "TERM_PRECISIONS": "gpoks.allocation.columns",
+        "TYPICAL_LUCK": "gpoks.allocation.posterior:MEAN_Z_SCORE",
+        "chance": "gpoks.allocation.belief",
+    },
     "gpoks.api.allocations": {"reason": "gpoks.application.scheduling"},
     "gpoks.api.resources": {"ResourceView": "gpoks.api.resource_view", "view": "gpoks.api.resource_view"},
     "gpoks.api.security": {"Gate": "gpoks.api.security:AuthMiddleware"},

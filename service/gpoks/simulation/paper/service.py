@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from gpoks.allocation import knapsack
-from gpoks.allocation.posterior import Posterior, Prior
+from gpoks.allocation.belief import Prior
+from gpoks.allocation.posterior import Posterior
 from gpoks.simulation.paper.problem import Floats, Indices, Problem
 from gpoks.simulation.paper.scheme import Belief, Scheme, reads_as_change
 

@@ -9,6 +9,8 @@ BREAK = "\0"
 
 # Controls, soft hyphens, zero-width spaces and direction marks. Joiners stay: they alter what is drawn.
 _INVISIBLE = re.compile("[\x01-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u2060\ufeff]")
+_ASCII_INVISIBLE = bytes(code for code in range(128) if _INVISIBLE.match(chr(code)))
+_ASCII_SPACES = bytes(32 if code < 128 and chr(code).isspace() else code for code in range(256))
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,13 +39,16 @@ def compose(text: str) -> str:
 
 def blocks(text: str) -> list[str]:
     """The non-empty stretches between BREAKs, squeezed."""
+    if text.isascii() and "|" not in text:
+        # One pass over the whole text then leaves only runs of spaces to look for.
+        text = text.encode().translate(_ASCII_SPACES, _ASCII_INVISIBLE).decode()
+        pieces = filter(None, map(str.strip, text.split(BREAK)))
+        return [" ".join(line.split()) if "  " in line else line for line in pieces]
     # Most blocks are clean already, and finding that out is several times cheaper than splitting them.
     lines = [
         line if line.isprintable() and "  " not in line else squeeze(line)
         for line in filter(None, map(str.strip, text.split(BREAK)))
     ]
-    if text.isascii() and "|" not in text:
-        return list(filter(None, lines))
     return [normalize("NFC", line) for line in lines if line.strip("| ")]  # not just the bars between cells
 
 

@@ -1,4 +1,4 @@
-"""Elements that are not the page's content: hidden ones, consent banners, ad slots and carousels."""
+"""Elements that are not the page's content: consent banners, ad slots and carousels."""
 
 import re
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from selectolax.lexbor import LexborNode
 
 from gpoks.content.formats.dom import ancestors, distinct, readable
+from gpoks.content.formats.hidden import hidden_elements as hidden_elements  # its path in release 0.1
 from gpoks.content.noise import PRICE, RANKING
 
 _LONGEST_BANNER = 3000  # characters
@@ -13,7 +14,6 @@ _LONGEST_AD = 400
 _MOST_CANDIDATES = 1000
 
 # A selector cheaply finds the few candidates, and the tests below decide.
-_MAYBE_HIDDEN = "[hidden], [style*=none i], [style*=hidden i], dialog"
 _MAYBE_NOISE = (
     "dialog, [role$=dialog], [data-ad-slot], [aria-label]:is([aria-label*=ookie], [aria-label^=advert i]), "
     "[id]:is([id*=cookie i], [id*=consent i], [id*=gdpr i], [id*=cmp], [id^=didomi], [id^=usercentrics], "
@@ -22,7 +22,6 @@ _MAYBE_NOISE = (
     "[class*=-ad], [class*=carousel i], [class*=slide i], [class*=swiper], [class*=slick], [class*=splide])"
 )
 
-_DISPLAY = re.compile(r"(?:^|;)\s*(display|visibility)\s*:\s*([\w-]+)", re.I)
 _CONSENT_TOOLS = re.compile(
     r"onetrust-(consent|banner)-sdk|cybotcookiebotdialog|didomi-host|usercentrics-root|qc-cmp2-container"
     r"|truste-consent-track|cmplz-cookiebanner-container|cookie-law-info-bar|cmpbox"
@@ -30,7 +29,7 @@ _CONSENT_TOOLS = re.compile(
 _CONSENT_NAME = re.compile("cookie|consent|gdpr")
 _BANNER_NAME = re.compile(r"(cookies?|consent|gdpr)[\W_]*(banner|bar\b|popup|modal|dialog|overlay|consent)")
 _NOTICE_NAME = re.compile(r"cookies?[\W_]*(notice|notification|message|warning|alert)")
-_COOKIES = re.compile("cookie|value your privacy|kakor|eväste|ciasteczk|çerez|куки|クッキー|쿠키", re.I)
+_COOKIES = re.compile("cookie|value your privacy|kakor|eväste|ciasteczk|çerez|куки|クッキー|쿠키")
 _CONSENT_WORDS = re.compile(r"\b(we|this (web)?site) uses?\b|consent|privacy|accept", re.I)
 _ANSWER = re.compile(
     r"\b(accept(?!able)|agree\b|allow\b|reject|decline|got it|ok(ay)?\b|i understand|akzeptier|zustimm|"
@@ -48,35 +47,22 @@ _CAROUSEL = re.compile("carousel|slider|slideshow|slides\\b|swiper-wrapper|slick
 
 def names(node: LexborNode) -> str:
     """What an element's author called it."""
-    attributes = node.attrs
-    return f"{attributes.sget('id')} {attributes.sget('class')} {attributes.sget('aria-label')}".lower()
-
-
-def hidden_elements(root: LexborNode) -> list[LexborNode]:
-    return [node for node in distinct(root.css(_MAYBE_HIDDEN)) if _is_hidden(node)]
-
-
-def _is_hidden(node: LexborNode) -> bool:
-    attributes = node.attributes
-    # A script shows these: a page held back while it loads, another tab, or content that React streams.
-    if node.tag in ("html", "body", "main") or attributes.get("role") == "tabpanel":
-        return False
-    if "hidden" in attributes:
-        return attributes["hidden"] != "until-found" and not (attributes.get("id") or "").startswith("S:")
-    style = {name.lower(): value.lower() for name, value in _DISPLAY.findall(attributes.get("style") or "")}
-    if style.get("visibility") == "hidden" and node.css_first("[style*=visible i]") is None:
-        return True
-    return style.get("display") == "none" or (node.tag == "dialog" and "open" not in attributes)
+    attribute = node.attributes.get
+    return f"{attribute('id') or ''} {attribute('class') or ''} {attribute('aria-label') or ''}".lower()
 
 
 def noisy_elements(root: LexborNode) -> list[tuple[str, LexborNode]]:
     """Each consent banner, ad slot and carousel, after the name of its rule."""
     found = []
+    within_banners: set[int] = set()
     # Each test reads a whole subtree. Skipping candidates keeps text, so it errs on the safe side.
     for node in distinct(root.css(_MAYBE_NOISE))[:_MOST_CANDIDATES]:
+        if node.mem_id in within_banners:
+            continue
         name = names(node)
         if _is_consent_banner(node, name):
             found.append(("consent banner", node))
+            within_banners.update(inner.mem_id for inner in node.traverse())
         elif _is_ad_slot(node, name):
             found.append(("ad slot", node))
         elif _CAROUSEL.search(name) and (track := _track(node)) is not None:
@@ -90,14 +76,14 @@ def _holds_content(node: LexborNode) -> bool:
 
 def _is_consent_banner(node: LexborNode, name: str) -> bool:
     if _CONSENT_TOOLS.fullmatch(name.partition(" ")[0]):
-        return True
-    dialog = node.tag == "dialog" or node.attrs.sget("role").endswith("dialog")
+        return node.css_first("main, [role=main]") is None  # an unclosed tag can put the page inside it
+    dialog = node.tag == "dialog" or (node.attributes.get("role") or "").endswith("dialog")
     if not (dialog or _CONSENT_NAME.search(name)) or node.tag in ("a", "button", "article"):
         return False
-    if not _COOKIES.search(node.text()) or _holds_content(node):
+    if _holds_content(node) or not _COOKIES.search(node.text().lower()):
         return False
     text = readable(node, _LONGEST_BANNER)
-    if len(text) > _LONGEST_BANNER or not _COOKIES.search(text) or PRICE.search(text):
+    if len(text) > _LONGEST_BANNER or not _COOKIES.search(text.lower()) or PRICE.search(text):
         return False
     controls = node.css("button, a, [role=button], input[type=submit], input[type=button]")
     labels = (control.attrs.sget("value") + " " + control.text().strip() for control in controls)
@@ -113,8 +99,9 @@ def _is_consent_banner(node: LexborNode, name: str) -> bool:
 
 
 def _is_ad_slot(node: LexborNode, name: str) -> bool:
-    labelled = _AD_LABEL.fullmatch(node.attrs.sget("aria-label"))
-    certain = labelled or "data-ad-slot" in node.attrs or _AD_SLOT.search(name)
+    attributes = node.attributes
+    labelled = _AD_LABEL.fullmatch(attributes.get("aria-label") or "")
+    certain = labelled or "data-ad-slot" in attributes or _AD_SLOT.search(name)
     if not (certain or _MAYBE_AD.search(name)) or _holds_content(node):
         return False
     text = readable(node, _LONGEST_AD)

@@ -6,11 +6,15 @@ from urllib.parse import urljoin
 
 from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode, SelectolaxError
 
+from gpoks.content.formats.cloudflare import restore_addresses, restore_link
+from gpoks.content.formats.controls import show_control
+from gpoks.content.formats.embedded import EMBEDDING, embedded_addresses
 from gpoks.content.formats.nesting import check_depth
 from gpoks.content.text import BREAK, blocks
 
 _BLANK = LexborHTMLParser("")
 _MOST_SHADOW_LEVELS = 16
+_MOST_FRAME_LEVELS = 3
 _BREAK = BREAK.encode()
 _TRACKING = re.compile(r"(?<=[?&])(?:utm_\w+|fbclid|gclid|msclkid|_ga|_gl)=[^&#]*&?")
 
@@ -22,15 +26,18 @@ def tag_ids(names: str) -> frozenset[int]:
 _BLOCKS = tag_ids(
     "address article aside blockquote br button caption center dd details dialog dir div dl dt fieldset "
     "figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr legend li main menu nav ol optgroup "
-    "option p section select summary table tr ul"
+    "option p search section select summary table tr ul"
 )
 _HEADINGS = tag_ids("h1 h2 h3 h4 h5 h6 caption legend summary dt")
 _CELLS = tag_ids("td th")
 _PREFORMATTED = tag_ids("pre textarea xmp listing plaintext")
-_INPUT = tag_ids("input")
+_CONTROLS = tag_ids("input button option optgroup progress meter")
 _LINK = tag_ids("a")
+_DRAWINGS = tag_ids("svg math")
+_FRAME = tag_ids("iframe")
 UNSHOWN = tag_ids("script style title desc noscript iframe noembed noframes audio video datalist rp")
-_SPECIAL = _BLOCKS | _CELLS | _PREFORMATTED | _INPUT | _LINK | UNSHOWN
+_SPECIAL = _BLOCKS | _CELLS | _PREFORMATTED | _CONTROLS | _LINK | _DRAWINGS | UNSHOWN
+_MATH_SIGNS = {"mfrac": "/", "msup": "^", "msub": "_"}
 
 
 def parse(markup: bytes, *, scripting: bool = True) -> LexborHTMLParser:
@@ -42,6 +49,8 @@ def parse(markup: bytes, *, scripting: bool = True) -> LexborHTMLParser:
             holder = page.create_node("span")
             holder.inner_html = (template.html or "").partition(">")[2].removesuffix("</template>")
             template.replace_with(holder, move=True)
+    if b"data-cfemail" in markup:
+        restore_addresses(page)
     return page
 
 
@@ -70,11 +79,11 @@ def outermost(nodes: list[LexborNode]) -> list[LexborNode]:
     return [node for node in distinct(nodes) if not any(up.mem_id in found for up in ancestors(node))]
 
 
-def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset()) -> list[LexborNode]:
+def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset(), level: int = 0) -> list[LexborNode]:
     """Edit the tree so that its text is what a reader sees, with a BREAK at each edge of a block.
 
     The text itself is then gathered in C, which is far cheaper than visiting text nodes from Python.
-    Returns the headings that it met on the way.
+    Returns the headings that it met on the way. `level` counts the frames around this page.
     """
     preformatted, headings = [], []
     rows: set[int] = set()
@@ -82,9 +91,16 @@ def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset()) -> list
         tag = node.tag_id
         if tag in _BLOCKS:
             node.insert_before(_BREAK)
-            node.insert_after(_BREAK)
+            # Inserting is the costly step, and the edge of the next block or of the parent serves as well.
+            after = node.next
+            if after is not None and after.is_empty_text_node:
+                after = after.next
+            if (after := after or node.parent) is None or after.tag_id not in _BLOCKS:
+                node.insert_after(_BREAK)
             if tag in _HEADINGS:
                 headings.append(node)
+            elif tag in _CONTROLS:
+                show_control(node, selected_alone=node.mem_id == root.mem_id)
         elif tag in _LINK:
             # Style sheets set the links of a menu apart, with or without space in the source.
             before = node.prev
@@ -98,9 +114,12 @@ def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset()) -> list
                 rows.add(row.mem_id)
         elif tag in _PREFORMATTED:
             preformatted.append(node)
-        elif tag in _INPUT:
-            if node.attrs.sget("type").lower() in ("submit", "button"):
-                node.insert_after(BREAK + node.attrs.sget("value") + BREAK)
+        elif tag in _CONTROLS:
+            show_control(node, selected_alone=node.mem_id == root.mem_id)
+        elif tag in _DRAWINGS:
+            _separate_labels(node)
+        elif tag in _FRAME and (source := node.attributes.get("srcdoc")):
+            set_text(node, BREAK + _frame_text(source, level) + BREAK)
         elif tag not in keep and node.mem_id != root.mem_id:
             node.decompose(recursive=False)
     for node in reversed(preformatted):
@@ -108,8 +127,24 @@ def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset()) -> list
     return headings
 
 
+def _separate_labels(drawing: LexborNode) -> None:
+    """The parts of a chart or a formula are placed apart, so "1" and "23" must not read as "12" and "3"."""
+    if drawing.text().strip():
+        for part in drawing.css("text, tspan:is([x], [y]), mtd, :is(mfrac, msup, msub) > :nth-child(2)"):
+            parent = part.parent
+            part.insert_before(_MATH_SIGNS.get((parent and parent.tag) or "", " "))
+
+
+def _frame_text(source: str, level: int) -> str:
+    body = parse(source.encode()).body if level < _MOST_FRAME_LEVELS else None
+    if body is None:
+        return source
+    mark_blocks(body, level=level + 1)
+    return body.text()
+
+
 def _href(link: LexborNode) -> str:
-    return link.attrs.sget("href")
+    return link.attributes.get("href") or ""
 
 
 def set_text(node: LexborNode, text: str) -> None:
@@ -127,11 +162,24 @@ def sort_children(node: LexborNode) -> bool:
 
 
 def show_links(root: LexborNode, base: str, *, drop_tracking: bool) -> None:
+    """Write out where each link leads, and where each embedded thing comes from."""
+
+    def shown(target: str) -> str:
+        target = resolve(base, target)
+        return f" <{without_tracking(target) if drop_tracking else target}>"
+
     for link in distinct(root.css("a[href], area[href]")):
         target = _href(link).strip()
         if target and not target.lower().startswith(("#", "javascript:")):
-            target = resolve(base, target)
-            link.insert_child(f" <{without_tracking(target) if drop_tracking else target}>")
+            link.insert_child(shown(restore_link(target)))
+    for node in distinct(root.css(EMBEDDING)):
+        if text := "".join(map(shown, embedded_addresses(node))):
+            # What is within a frame or a player is not shown, so the address goes before it.
+            holder = node.parent if node.tag in ("source", "track") and node.parent else node
+            if root.mem_id in (node.mem_id, holder.mem_id):
+                root.insert_child(text)
+            else:
+                holder.insert_before(text + " ")
 
 
 def without_tracking(url: str) -> str:

@@ -87,14 +87,15 @@ class Decoded(NamedTuple):
 def decode_body(body: bytes, content_type: str | None, override: str | None) -> Decoded:
     codec, skip = marked_codec(body)
     body = body[skip:]
+    is_ascii = body.isascii()  # it then reads the same in any encoding, so a long search would be wasted
     codec = (
         codec
         or (override and codec_for(override))
         or header_codec(content_type)
         or wide_codec(body)
-        or declared_codec(body, content_type)
+        or declared_codec(body[:_START] if is_ascii else body, content_type)
     )
-    if body.isascii():
+    if is_ascii:
         codec = codec or ("iso2022_jp" if b"\x1b" in body and b"\x1b$B" in body else "utf-8")
         if codec in ("utf-8", "cp1252"):
             return Decoded(body, codec)
@@ -146,7 +147,9 @@ def declared_codec(body: bytes, content_type: str | None) -> str | None:
 
 def _meta_codec(markup: bytes) -> str | None:
     """The HTML standard's prescan, over lower-case markup. Like a browser, it passes over scripts."""
-    for _, meta in start_tags(markup, (b"meta",), not_within=_RAW_TEXT, until=markup.rfind(b"charset")):
+    if (last := markup.rfind(b"charset")) < 0:
+        return None
+    for _, meta in start_tags(markup, (b"meta",), not_within=_RAW_TEXT, until=last):
         if b"charset" in meta:
             codec = codec_for(meta[b"charset"].decode("latin-1"))
         elif meta.get(b"http-equiv") == b"content-type":

@@ -1,6 +1,7 @@
 """What an HTML page says about itself: its title, language and headings."""
 
 import re
+from collections.abc import Iterator
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
@@ -14,18 +15,24 @@ _LANGUAGE = re.compile(r"\s*([a-z]{2,3}(?:[-_][a-z0-9]{1,8}){0,3})(?![\w-])", re
 
 def title_of(page: LexborHTMLParser) -> str | None:
     # Stray text before <html> pushes the title into the body, where an SVG icon may have one too.
-    title = (page.head and page.head.css_first("title")) or page.css_first("title:not(svg *)")
+    title = next(_in_head(page, "title"), None) or page.css_first("title:not(svg *)")
     text = compose(squeeze(title.text())) if title else ""
     return text[:LONGEST_TITLE].rstrip() or None
 
 
 def language_of(page: LexborHTMLParser) -> str | None:
     assert page.root is not None
-    declared = page.root.attrs.sget("lang") or page.root.attrs.sget("xml:lang")
-    if not declared and page.head and (meta := page.head.css_first("meta[http-equiv=content-language i]")):
-        declared = meta.attrs.sget("content")
+    attributes = page.root.attributes
+    declared = attributes.get("lang") or attributes.get("xml:lang") or ""
+    for meta in () if declared else _in_head(page, "meta"):
+        if (meta.attributes.get("http-equiv") or "").lower() == "content-language":
+            declared = meta.attrs.sget("content")
     tag = _LANGUAGE.match(declared)
     return tag[1].replace("_", "-") if tag else None
+
+
+def _in_head(page: LexborHTMLParser, tag: str) -> Iterator[LexborNode]:
+    return (node for node in (page.head.iter() if page.head else ()) if node.tag == tag)
 
 
 def heading_lines(headings: list[LexborNode], lines: list[str]) -> tuple[str, ...]:

@@ -9,9 +9,11 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from gpoks.content.document import Document, PageFacts
 from gpoks.content.filters import Filters
 from gpoks.content.formats import dom, facts
-from gpoks.content.formats.boilerplate import hidden_elements, noisy_elements
+from gpoks.content.formats.hidden import hidden_elements
+from gpoks.content.formats.html_edit import edit_page
 from gpoks.content.formats.script_shell import is_script_shell
-from gpoks.content.text import BREAK, Log, blocks, note
+from gpoks.content.formats.unwatched import note_element
+from gpoks.content.text import BREAK, Log, blocks
 from gpoks.errors import Kind, NoMatch, PollError
 
 _ERROR_TITLE = re.compile(
@@ -19,7 +21,6 @@ _ERROR_TITLE = re.compile(
     r"|gateway time-?out)|just a moment\.\.\.",
     re.I,
 )
-_ENOUGH_TO_EXPLAIN = 10_000  # characters of one dropped element
 _LEAST_REVEALED = 200  # characters; "Please enable JavaScript" is shorter
 
 
@@ -67,26 +68,26 @@ def _read_blank_page(markup: bytes, filters: Filters, url: str, log: Log) -> _Wa
     if filters.exclude and _read_body(dom.parse(markup), replace(filters, exclude=()), url, None).lines:
         return _Watched([])  # the page is there, and its watched part is empty
     # Some pages hide everything until a script runs, or keep their content in <noscript>.
-    watched = _read_body(dom.parse(markup, scripting=False), filters, url, None, reveal=True)
+    if log:
+        log.clear()
+    watched = _read_body(dom.parse(markup, scripting=False), filters, url, log, reveal=True)
     if sum(map(len, watched.lines)) < _LEAST_REVEALED:
         raise PollError(
             Kind.EMPTY,
             "the page has no visible text; if a script builds it, set browser or watch the URL that the "
             "script loads, or set raw to compare its bytes",
         )
-    if log:
-        log.clear()
     return watched
 
 
 def _read_body(
     page: LexborHTMLParser, filters: Filters, url: str, log: Log, *, reveal: bool = False
 ) -> _Watched:
-    body = page.body
+    body = page.body or page.css_first("frameset")
     if body is None:
         return _Watched([])
     hidden = [] if reveal else hidden_elements(body)
-    _, headings = _edit(page, body, [body], hidden, filters, url, log, reveal=reveal)
+    _, headings = edit_page(page, body, [body], hidden, filters, url, log, reveal=reveal)
     lines = blocks(body.text())
     return _Watched(lines, facts.heading_lines(headings, lines))
 
@@ -103,8 +104,13 @@ def _read_matches(
     ]
     # The user asked for it, so it is read, but in such a way that showing it is a change.
     prefix = [] if shown else ["[hidden]"]
+    if shown and log is not None:
+        shown_ids = {root.mem_id for root in shown}
+        for root in roots:
+            if root.mem_id not in shown_ids:
+                note_element(log, "hidden element", root)
     roots = shown or roots
-    dropped, headings = _edit(page, page.root, roots, hidden, filters, url, log)
+    dropped, headings = edit_page(page, page.root, roots, hidden, filters, url, log)
     texts = [
         root.attrs.sget("content") if root.tag == "meta" else root.text() or _value(root)
         for root in roots
@@ -139,75 +145,3 @@ def _read_xpath(
         raise nothing_matches("xpath", xpath)
     watched = _read_matches(page, matches, filters, url, log)
     return _Watched(watched.lines + lines, watched.headings)
-
-
-def _edit(
-    page: LexborHTMLParser,
-    scope: LexborNode,
-    roots: list[LexborNode],
-    hidden: list[LexborNode],
-    filters: Filters,
-    url: str,
-    log: Log,
-    *,
-    reveal: bool = False,
-) -> tuple[set[int], list[LexborNode]]:
-    """Leave in `roots` only what is watched, marked by block.
-
-    Returns the ids of excluded elements, and the headings.
-    """
-    # Every selector sees the page as it was sent, before anything is taken out.
-    drops = [(f"exclude: {rule}", node) for rule in filters.exclude for node in page.css(rule)]
-    excluded = {node.mem_id for _, node in drops}
-    sorts = [(f"unordered: {rule}", node) for rule in filters.unordered for node in page.css(rule)]
-    chosen = {node.mem_id for root in roots for node in (root, *dom.ancestors(root))}
-    automatic = [("hidden element", node) for node in hidden]
-    if filters.auto_ignore:
-        automatic += noisy_elements(scope)
-    for rule, node in automatic:
-        if node.mem_id not in chosen:
-            (sorts if rule == "carousel order" else drops).append((rule, node))
-
-    root_ids = {root.mem_id for root in roots}
-    for rule, node in drops:
-        if log is not None and any(up.mem_id in root_ids for up in dom.ancestors(node)):
-            note(log, rule, dom.readable(node, _ENOUGH_TO_EXPLAIN))
-        if node.tag not in ("html", "body"):
-            node.decompose(recursive=False)
-        elif page.body is not None:
-            dom.set_text(page.body, "")
-
-    if filters.links:
-        base = page.css_first("base[href]")
-        url = dom.resolve(url, base.attrs.sget("href")) if base is not None else url
-    keep = frozenset([page.create_node("noscript").tag_id]) if reveal else frozenset()
-    headings = []
-    for root in roots:
-        if filters.links:
-            dom.show_links(root, url, drop_tracking=filters.auto_ignore)
-        headings += dom.mark_blocks(root, keep=keep) + root.css("[role=heading]")
-
-    # Inner lists go first, since an outer one is sorted by its children's text.
-    inside = [
-        (len(above), rule, node)
-        for rule, node in sorts
-        if not root_ids.isdisjoint(above := [up.mem_id for up in (node, *dom.ancestors(node))])
-    ]
-    for _, rule, node in sorted(inside, key=lambda item: -item[0]):
-        if node.tag != "html" and dom.sort_children(node):
-            note(log, rule, node.text())
-    _sort_roots(roots, {node.mem_id for rule, node in sorts if rule.startswith("unordered")})
-    return excluded, headings
-
-
-def _sort_roots(roots: list[LexborNode], unordered: set[int]) -> None:
-    """Sort, in place, those selected elements that lie within an unordered one."""
-    if unordered:
-        places = [
-            index
-            for index, root in enumerate(roots)
-            if any(up.mem_id in unordered for up in dom.ancestors(root))
-        ]
-        ordered = sorted((roots[index] for index in places), key=lambda root: blocks(root.text()))
-        for index, root in zip(places, ordered, strict=True):
-            roots[index] = root

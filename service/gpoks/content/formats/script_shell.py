@@ -16,10 +16,20 @@ _LONGEST_LABEL = 30  # a link with more text than this is a headline, not an ite
 _LONGEST_PLACEHOLDER = 80
 
 _FRAME_TAGS = dom.UNSHOWN | dom.tag_ids("nav header footer aside dialog button select svg")
-_FRAME_NAME = re.compile(
-    r"(?<!\S)(?:(?:site|page|main|top|global)[-_]?)?(?:nav|navbar|navigation|menu|header|footer|sidebar)(?!\S)"
-    r"|(?<!\S)(?:banner|contentinfo|dialog|alertdialog)$",
-    re.I,
+_FRAME_NAMES = frozenset(
+    prefix + name
+    for prefix in ("", "site-", "page-", "main-", "top-", "global-")
+    for name in (
+        "nav",
+        "navbar",
+        "navigation",
+        "menu",
+        "header",
+        "footer",
+        "sidebar",
+        "contentinfo",
+        "dialog",
+    )
 )
 _LINK = dom.tag_ids("a")
 
@@ -40,7 +50,10 @@ _ELLIPSES = ("…", "...", "⋯", "・・・")
 
 def is_script_shell(page: LexborHTMLParser) -> bool:
     body = page.body
-    if body is None or (own := _own_text(body)) is None:
+    # Most pages are settled by their first paragraphs, without a walk through their menus.
+    if body is None or ((main := body.css_first("main")) and _own_text(main) is None):
+        return False
+    if (own := _own_text(body)) is None:
         return False
     scripted = page.css_first(_SCRIPT) is not None
     for app in body.css(_APP_ROOT)[:10]:
@@ -50,9 +63,9 @@ def is_script_shell(page: LexborHTMLParser) -> bool:
     if not scripted:
         return False
     # Any other container may rightly be empty or short, so more is asked of it.
-    for main in body.css(_MAIN)[:10]:
-        text = _placeholder(main)
-        if text is not None and (not main.css_first("img") if not text else text.endswith(_ELLIPSES)):
+    for content in body.css(_MAIN)[:10]:
+        text = _placeholder(content)
+        if text is not None and (text.endswith(_ELLIPSES) if text else content.css_first("img") is None):
             return True
     waiting = [text for text in own if len(text) <= _LONGEST_LABEL and text.endswith(_ELLIPSES)]
     # Besides a sign of waiting, there is a title at most.
@@ -70,7 +83,9 @@ def _own_text(body: LexborNode) -> list[str] | None:
                 return pieces
         pending.append(node.next)
         if node.is_text_node or node.tag_id in _LINK:
-            text = " ".join(node.text().split())
+            text = node.text().strip()
+            if len(text) > _LONGEST_LABEL:
+                text = " ".join(text.split())
             if len(text) > (0 if node.is_text_node else _LONGEST_LABEL):
                 pieces.append(text)
                 length += len(text)
@@ -84,9 +99,10 @@ def _own_text(body: LexborNode) -> list[str] | None:
 def _is_frame(node: LexborNode) -> bool:
     if node.tag_id in _FRAME_TAGS:
         return True
-    attributes = node.attrs
-    names = f"{attributes.sget('id')} {attributes.sget('class')} {attributes.sget('role')}"
-    return _FRAME_NAME.search(names) is not None
+    if not (attributes := node.attributes) or node.tag == "li":
+        return False
+    names = f"{attributes.get('id')} {attributes.get('class')} {attributes.get('role')}"
+    return not _FRAME_NAMES.isdisjoint(names.lower().split())
 
 
 def _placeholder(container: LexborNode) -> str | None:

@@ -1,95 +1,186 @@
-"""RSS and Atom: the entries, with every field that they carry, in an order of their own."""
+"""RSS and Atom: what the feed says, and its entries with every field that they carry, newest first."""
 
 import re
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Any
 
 from lxml import etree
 
+from gpoks.content.document import Document, PageFacts
 from gpoks.content.filters import Filters
+from gpoks.content.formats.document_facts import document_facts
 from gpoks.content.formats.dom import without_tracking
-from gpoks.content.formats.html_text import fragment_lines
-from gpoks.content.formats.xml_tree import attributes_of, name_of
-from gpoks.content.text import BREAK, Log, blocks, note
+from gpoks.content.formats.feed_noise import entry_rule, feed_rule
+from gpoks.content.formats.prose import decode_references, prose_lines
+from gpoks.content.formats.xml_outline import Outliner, loose_text
+from gpoks.content.formats.xml_tree import name_of, remove
+from gpoks.content.noise import drop_noise
+from gpoks.content.text import Log, blocks, note
 
-_ENTRIES = ("{*}item", "{*}entry")
-_PROSE = frozenset(["description", "summary", "content", "content:encoded"])
+UNTITLED = "(no title)"
+
+_ENTRIES = ("item", "entry")
+_PROSE = frozenset(["description", "summary", "content", "content:encoded", "subtitle"])
 _DATES = frozenset(["pubDate", "published", "dc:date"])
-# An edit shows in the entry's other fields, and many feeds stamp these anew with every build.
-_NOISE = {
-    "updated": "feed date",
-    "dc:modified": "feed date",
-    "slash:comments": "comment counter",
-    "thr:total": "comment counter",
-}
-_MARKUP = re.compile(r"<[a-zA-Z/!]|&#?\w+;")
+_LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
+# These say how to read an element, or which version of it this is, and nothing to a reader.
+_TECHNICAL_ATTRIBUTES = frozenset(["type", "rel", "lang", "base", "space", "mode", "etag", "version"])
+_TARGET = re.compile(r"""(?:href|src)=["']([^"']+)""")
+_WHOLE_DATE = re.compile(r"(?:\w+,? )?\d\d? \w+ \d+ [\d:]+(?: (?:[+-]\d{4}|GMT|UTC?|Z|[ECMP][SD]T))?")
 
 
 def is_feed(root: Any) -> bool:
+    """Shops and others give the name `feed` to XML of their own."""
     name = name_of(root).rpartition(":")[2]
-    return name in ("rss", "feed") or (name == "RDF" and root.find("{*}channel") is not None)
+    if name == "feed":
+        return root.find("{*}entry") is not None or "atom" in root.nsmap.get(root.prefix, "").lower()
+    return name == "rss" or (name == "RDF" and root.find("{*}channel") is not None)
 
 
 def feed_lines(root: Any, filters: Filters, log: Log) -> list[str]:
-    for stamp in root.iter("{*}lastBuildDate"):
-        note(log, "feed date", stamp.text or "")
-    entries = [_entry(entry, filters, log) for entry in root.iter(*_ENTRIES)]
-    return [line for _, lines in sorted(entries, reverse=True) for line in lines]
+    return read_feed(root, filters, log).lines
 
 
-def prose_lines(element: Any) -> list[str]:
-    """The text of an element that may hold HTML, escaped or not."""
-    if len(element):
-        inner = "".join(etree.tostring(child, encoding="unicode", method="html") for child in element)
-        return fragment_lines((element.text or "").replace("&", "&amp;").replace("<", "&lt;") + inner)
-    text = element.text or ""
-    is_html = element.get("type") != "text" and _MARKUP.search(text)
-    return fragment_lines(text) if is_html else blocks(text)
+def read_feed(root: Any, filters: Filters, log: Log, unordered: frozenset[Any] = frozenset()) -> Document:
+    """An entry is its title, and its other lines indented."""
+    reader = _FeedReader(filters, log, Outliner(unordered, filters.ignore_order, decode_references))
+    reader.read_container(root)
+    own = [line for part in sorted(reader.own_parts) for line in part]
+    if own and filters.auto_ignore:
+        own = drop_noise("\n".join(own), log, ad_labels=False).split("\n")
+    entries = [line for _, lines in sorted(reader.entries, reverse=True) for line in lines]
+    titles = (line for line in entries if not line.startswith(" ") and line != UNTITLED)
+    return Document(own + entries, "feed", facts=feed_facts(root, titles))
 
 
-def _entry(entry: Any, filters: Filters, log: Log) -> tuple[str, list[str]]:
-    """When it was published, and its lines."""
-    published = ""
-    title: list[str] = []
-    prose: list[list[str]] = []
-    fields: list[str] = []
-    for child in entry.iterchildren(etree.Element):
-        name = name_of(child).removeprefix("atom:")
-        text = (child.text or "").strip()
-        rule = "comment counter" if child.get("rel") == "replies" else _NOISE.get(name)
-        if rule and filters.auto_ignore:
-            note(log, rule, f"{name}{attributes_of(child)} {text}")
-        elif name == "title":
-            title += prose_lines(child) if len(child) or child.get("type") == "html" else blocks(text)
-        elif name in _PROSE and not child.get("src"):
-            prose.append(prose_lines(child))
-            if filters.links:
-                markup = text + "".join(etree.tostring(part, encoding="unicode") for part in child)
-                fields += [f"link: {url}" for url in re.findall(r"""href=["']([^"']+)""", markup)]
-        elif name in _DATES:
-            published = _in_utc(text)
-            fields.append(f"published: {published}")
-        elif name == "link" and child.get("rel", "alternate") == "alternate":
-            url = child.get("href") or text
-            fields.append(f"link: {without_tracking(url) if filters.auto_ignore else url}")
-        else:
-            fields += [
-                f"{name_of(part)}{attributes_of(part)}: {part.text or ''} {part.tail or ''}".rstrip(
-                    ": \t\r\n"
-                )
-                for part in child.iter(etree.Element)
-                if part.attrib or (part.text or "").strip()
-            ]
-    body = [line for part in sorted(prose, key=lambda lines: (len(lines), lines)) for line in part]
-    return published, title + [f"  {line}" for line in body + sorted(blocks(BREAK.join(fields)))]
+def feed_facts(root: Any, headings: Iterable[str] = ()) -> PageFacts:
+    channel = next(root.iterchildren("{*}channel"), root)
+    title = channel.find("{*}title")
+    language = channel.findtext("{*}language") or root.get(_LANGUAGE)
+    return document_facts(None if title is None else " ".join(_title_lines(title)), language, headings)
 
 
-def _in_utc(text: str) -> str:
+class _FeedReader:
+    def __init__(self, filters: Filters, log: Log, outliner: Outliner) -> None:
+        self._filters, self._log, self._outliner = filters, log, outliner
+        self.own_parts: list[list[str]] = []
+        self.entries: list[tuple[str, list[str]]] = []  # when each was published, and its lines
+
+    def read_container(self, container: Any) -> None:
+        self.own_parts += _unread_parts(container)
+        for child, name in _children(container):
+            if name == "channel":
+                self.read_container(child)
+            elif name in _ENTRIES:
+                self._read_entry(child, [])
+            elif len(child) and all(inner in _ENTRIES for _, inner in _children(child)):
+                self.own_parts += _unread_parts(child)
+                for entry, _ in _children(child):
+                    self._read_entry(entry, [[f"in: {name}", *(f"  {line}" for line in _attributes(child))]])
+            elif (rule := feed_rule(child, name)) and (self._filters.auto_ignore or rule == "feed date"):
+                self._note(rule, child)
+            elif name in _PROSE:
+                self.own_parts += [[f"{name}: {line}" for line in prose_lines(child)], _attributes(child)]
+            else:
+                self.own_parts.append(self._outliner.lines(child))
+
+    def _read_entry(self, entry: Any, fields: list[list[str]]) -> None:
+        published = ""
+        title: list[str] = []
+        prose: list[list[str]] = []
+        fields += _unread_parts(entry)
+        for child, name in _children(entry):
+            if self._filters.auto_ignore and self._leave_out_noise(child, name):
+                continue
+            text = (child.text or "").strip()
+            if name == "title":
+                title += _title_lines(child)
+            elif name in _PROSE and _holds_prose(child):
+                prose.append(prose_lines(child))
+                if self._filters.links:
+                    markup = text + "".join(etree.tostring(part, encoding="unicode") for part in child)
+                    fields += [self._link(url) for url in _TARGET.findall(markup)]
+            elif name in _DATES and len(child) == 0:
+                published, shown = _read_date(text)
+                fields.append(blocks(f"published: {shown}"))
+            elif name == "link" and child.get("rel", "alternate") == "alternate" and len(child) == 0:
+                fields += [self._link(url) for url in (child.get("href"), text) if url]
+            else:
+                fields.append(self._outliner.lines(child))
+                continue
+            if child.attrib:
+                fields.append(_attributes(child, but="href" if name == "link" else ""))
+        prose.sort(key=lambda lines: (len(lines), lines))
+        body = [f"  {line}" for part in prose + sorted(fields) for line in part]
+        if title or body:
+            self.entries.append((published, (title or [UNTITLED]) + body))
+
+    def _leave_out_noise(self, element: Any, name: str) -> bool:
+        """Removes the noise within an element, and says whether the element was nothing else."""
+        if rule := entry_rule(element, name):
+            self._note(rule, element)
+            return True
+        if len(element) == 0 or name in _PROSE or name == "title":
+            return False
+        for child, inner in list(_children(element)):
+            if self._leave_out_noise(child, inner):
+                remove(child)
+        return len(element) == 0 and not element.attrib and not loose_text(element.text)
+
+    def _link(self, url: str) -> list[str]:
+        return blocks(f"link: {without_tracking(url) if self._filters.auto_ignore else url}")
+
+    def _note(self, rule: str, element: Any) -> None:
+        if self._log is not None:
+            note(self._log, rule, " ".join(self._outliner.lines(element)))
+
+
+def _children(element: Any) -> Iterator[tuple[Any, str]]:
+    return ((child, name_of(child).removeprefix("atom:")) for child in element.iterchildren(etree.Element))
+
+
+def _unread_parts(element: Any) -> list[list[str]]:
+    """What an element holds besides its children: attributes, and text between the children."""
+    texts = [element.text, *(child.tail for child in element)]
+    return [_attributes(element), [line for text in texts for line in loose_text(text)]]
+
+
+def _attributes(element: Any, but: str = "") -> list[str]:
+    pairs = [(key.rpartition("}")[2], value) for key, value in element.items() if key != but]
+    shown = "".join(f' {key}="{value}"' for key, value in sorted(pairs) if not _is_technical(key, value))
+    return blocks(name_of(element) + shown) if shown else []
+
+
+def _is_technical(key: str, value: str) -> bool:
+    # An entry's own `type="outage"` is content, unlike `type="html"`.
+    return key in _TECHNICAL_ATTRIBUTES and (
+        key != "type" or value in ("text", "html", "xhtml") or "/" in value
+    )
+
+
+def _holds_prose(element: Any) -> bool:
+    """Atom's content may also be a reference, or XML of any kind."""
+    return not element.get("src") and not (
+        len(element) and element.get("type", "").endswith(("/xml", "+xml"))
+    )
+
+
+def _title_lines(title: Any) -> list[str]:
+    if len(title) or title.get("type") == "html":
+        return prose_lines(title)
+    return blocks(decode_references(title.text or ""))
+
+
+def _read_date(text: str) -> tuple[str, str]:
+    """The moment in UTC, to sort by, and what to show: the same, unless the parser passed over something."""
     for parse in (datetime.fromisoformat, parsedate_to_datetime):
         try:
             moment = parse(text)
-            return f"{moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+            in_utc = f"{moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
         except (ValueError, OverflowError):
             continue
-    return text
+        is_whole = parse is not parsedate_to_datetime or _WHOLE_DATE.fullmatch(" ".join(text.split()))
+        return in_utc, in_utc if is_whole else text
+    return text, text

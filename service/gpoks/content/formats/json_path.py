@@ -7,7 +7,7 @@ import re2
 from jsonpath import JSONPathEnvironment, JSONPathError
 from jsonpath.function_extensions import ExpressionType, FilterFunction
 
-from gpoks.content.formats.json_text import MAX_JSON_DEPTH
+from gpoks.content.formats.limits import MAX_JSON_DEPTH
 from gpoks.content.patterns import re2_options
 from gpoks.errors import Kind, PollError
 

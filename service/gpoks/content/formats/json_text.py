@@ -2,16 +2,16 @@
 
 import json
 import re
+from collections import Counter
 from decimal import Decimal, InvalidOperation
 from json.encoder import encode_basestring
 from typing import Any, Self
 
 from gpoks.content.filters import Filters
 from gpoks.content.formats.html_text import nothing_matches
+from gpoks.content.formats.limits import MAX_JSON_DEPTH
 from gpoks.content.text import Log, compose, note, plain_lines, without_surrogates
 from gpoks.errors import Kind, PollError
-
-MAX_JSON_DEPTH = 256
 
 _ID_KEY = re.compile("x?(request|req|trace|correlation|span|ray)id|traceparent|cfray|csrftoken")
 _TIME_KEY = re.compile(
@@ -19,6 +19,7 @@ _TIME_KEY = re.compile(
 )
 _COST_KEY = re.compile("took(ms)?|(query|generation|processing)timems")
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*|\w{3}, .* \d\d:\d\d:\d\d.*|[12]\d{9}(\d{3}|\.\d+)?")
+_PUNCTUATION = re.compile(r"[\W_]")
 _ENVELOPES = frozenset(["meta", "metadata", "responsemetadata", "header", "page", "debug"])
 
 
@@ -51,7 +52,24 @@ def _integer(source: str) -> int | Number:
     return int(source) if len(source) < 1000 else Number(source)
 
 
-_DECODER = json.JSONDecoder(parse_float=Number, parse_int=_integer, parse_constant=Number, strict=False)
+def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Of several members with one key, the last has the key, as everywhere, and the others are numbered."""
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        last = {key: index for index, (key, _) in enumerate(pairs)}
+        seen: Counter[str] = Counter()
+        for index, (key, value) in enumerate(pairs):
+            name = key
+            while index < last[key] and name in members:
+                seen[key] += 1
+                name = f"{key} (duplicate {seen[key]})"
+            members.setdefault(name, value)
+    return members
+
+
+_DECODER = json.JSONDecoder(
+    parse_float=Number, parse_int=_integer, parse_constant=Number, object_pairs_hook=_members, strict=False
+)
 _SPACE = re.compile(r"\s*")
 
 
@@ -125,7 +143,7 @@ def _spell(value: Any, indent: str, sort_lists: bool) -> str:
     inner = indent + "  "
     if isinstance(value, dict):
         brackets = "{}"
-        keys = sorted(value, key=compose)
+        keys = sorted(value) if "".join(value).isascii() else sorted(value, key=compose)
         items = [f"{encode_basestring(key)}: {_spell(value[key], inner, sort_lists)}" for key in keys]
     else:
         brackets = "[]"
@@ -138,7 +156,7 @@ def _spell(value: Any, indent: str, sort_lists: bool) -> str:
 
 
 def _plain(key: str) -> str:
-    return re.sub(r"[\W_]", "", key).lower()
+    return _PUNCTUATION.sub("", key).lower()
 
 
 def _without_noise(document: Any, log: Log) -> Any:

@@ -1,4 +1,4 @@
-"""The text of a PDF."""
+"""The text of a PDF, and a digest of each thing in it that cannot be read as text."""
 
 import logging
 from io import BytesIO
@@ -6,7 +6,13 @@ from io import BytesIO
 from pypdf import PdfReader
 from pypdf.errors import DependencyError, FileNotDecryptedError, LimitReachedError, PyPdfError
 
-from gpoks.content.text import BREAK, blocks, without_surrogates
+from gpoks.content.document import Document
+from gpoks.content.filters import Filters
+from gpoks.content.formats.document_facts import document_facts
+from gpoks.content.formats.pdf_annotations import AnnotationReader
+from gpoks.content.formats.pdf_graphics import Painter
+from gpoks.content.formats.pdf_objects import descend, lookup, short_digest, text_lines, text_of
+from gpoks.content.text import Log, note
 from gpoks.errors import Kind, PollError
 
 # pypdf warns of every flaw that it works around, which would fill the log on each poll.
@@ -20,13 +26,19 @@ _DAMAGE = (
 
 
 def read_pdf(body: bytes) -> list[str]:
-    """No lines for a scan or a locked file, which can only be compared by bytes."""
+    """No lines for a blank or a locked file, which can only be compared by bytes."""
+    document = pdf_document(body, Filters(), None)
+    return document.lines if document else []
+
+
+def pdf_document(body: bytes, filters: Filters, log: Log) -> Document | None:
+    """None for a blank or a locked file."""
     if b"%%EOF" not in body[-4096:]:
         raise PollError(Kind.CONTENT, "the PDF is cut off; if it stays so, set raw to compare its bytes")
     try:
-        text = "\n".join(page.extract_text() for page in PdfReader(BytesIO(body)).pages)
+        return _read(PdfReader(BytesIO(body)), filters, log)
     except (FileNotDecryptedError, DependencyError):
-        return []
+        return None
     except (LimitReachedError, RecursionError):
         raise PollError(
             Kind.LIMIT, "the PDF expands or nests too far; set raw to compare its bytes"
@@ -35,4 +47,30 @@ def read_pdf(body: bytes) -> list[str]:
         raise PollError(
             Kind.CONTENT, f"the PDF is damaged ({str(error)[:200]!r}); if it stays so, set raw"
         ) from None
-    return blocks(without_surrogates(text).replace(BREAK, "").replace("\n", BREAK))
+
+
+def _read(pdf: PdfReader, filters: Filters, log: Log) -> Document | None:
+    catalog, painter = pdf.root_object, Painter(pdf)
+    annotations = AnnotationReader(catalog, painter, filters)
+    lines, drawings = [], []
+    for page in pdf.pages:
+        painting = painter.paint_page(page)
+        lines += text_lines(page.extract_text(visitor_text=painter.fonts.record_text))
+        if painting.images:
+            lines.append(f"[images {short_digest(painting.images)}]")
+        lines += annotations.page_lines(page)
+        drawings.append(painting.marks)
+    lines += annotations.document_lines() + painter.fonts.lines(painter.digests)
+    # One line for the whole file, since an edit that reflows the text moves the rules on every later page.
+    if any(drawings):
+        lines.append(f"[drawings {short_digest(drawings)}]")
+    if not lines:
+        return None
+
+    title = " ".join(text_lines(text_of(lookup(pdf.trailer, "/Info", "/Title"))))
+    outline = descend([lookup(catalog, "/Outlines", "/First")], "/First", "/Next")
+    bookmarks = [line for item in outline for line in text_lines(text_of(lookup(item, "/Title")))]
+    note(log, "document title", title)
+    note(log, "bookmarks", ", ".join(bookmarks))
+    headings = filter(set(bookmarks).__contains__, lines)
+    return Document(lines, "pdf", facts=document_facts(title, text_of(lookup(catalog, "/Lang")), headings))

@@ -13,6 +13,14 @@ _HTML_ROOT = re.compile(
     rb"main|section|article|header|nav|form|center|font|img"
 )
 _FEED_ROOTS = frozenset([b"rss", b"feed", b"rdf:rdf", b"atom:feed"])
+_XML_MEDIA = re.compile("(?<!xhtml)[/+]xml$")
+_FEED_START = re.compile(
+    rb"<(?:rss[\s>]|(?:atom:)?feed\s[^<>]{0,1000}?xmlns|feed>\s*<|rdf:RDF\s[^<>]{0,1000}?/rss/)"
+)
+_MOST_JUNK = 16_384  # bytes
+_QUOTING = [(b"<![cdata[", b"]]>"), (b"<!--", b"-->")] + [
+    (b"<" + name, b"</" + name) for name in (b"pre", b"code", b"textarea", b"script", b"xmp", b"body")
+]
 
 
 def media_type(content_type: str | None) -> str:
@@ -39,26 +47,67 @@ def is_binary(body: bytes, content_type: str | None, override: str | None) -> bo
     return bool(media) or controls > len(head) / 50
 
 
+def root_start(data: bytes) -> int:
+    """Where the first thing stands that is no space, comment or XML declaration."""
+    prologue = _PROLOGUE.match(data)
+    return prologue.end() if prologue else 0
+
+
 def text_kind(data: bytes, content_type: str | None) -> str:
     """One of html, xml, json and text, for a body in UTF-8. The reader has the last word on json."""
     media = media_type(content_type)
-    prologue = _PROLOGUE.match(data)
-    start = prologue.end() if prologue else 0
+    start = root_start(data)
     if root := _ROOT.match(data, start):
         name = root[1].lower()
         if name in _FEED_ROOTS:
             return "xml"
         if name == b"html":
             return "html"
-        if (b"<?xml" in data[:start] and not _HTML_ROOT.fullmatch(name)) or re.search(
-            "(?<!xhtml)[/+]xml$", media
-        ):
+        if (b"<?xml" in data[:start] and not _HTML_ROOT.fullmatch(name)) or _XML_MEDIA.search(media):
             return "xml"
-        if _HTML_ROOT.fullmatch(name) and media not in ("text/markdown", "text/csv"):
+        # Only a whole page outweighs a header that says "plain": a README may well start with <p>.
+        if _HTML_ROOT.fullmatch(name) and not _is_plain(media):
             return "html"
     elif data.startswith((b"{", b"[", b")]}'"), start) or "json" in media:
         return "json"
     return "html" if "html" in media else "text"
+
+
+def starts_with_html(data: bytes) -> bool:
+    root = _ROOT.match(data, root_start(data))
+    return root is not None and _HTML_ROOT.fullmatch(root[1].lower()) is not None
+
+
+def junk_before_xml(data: bytes, content_type: str | None) -> int:
+    """The length of what a server wrote before its XML, such as a warning from PHP. Mostly 0."""
+    media = media_type(content_type)
+    start = root_start(data)
+    root = _ROOT.match(data, start)
+    says_xml = _XML_MEDIA.search(media) is not None
+    if b"<?xml" in data[:start] or (root and root[1].lower() in _FEED_ROOTS):
+        return 0
+    if not says_xml and (
+        (root and root[1].lower() == b"html") or data.startswith((b"{", b'["', b"[{"), start)
+    ):
+        return 0
+    if feed := _FEED_START.search(data, start, _MOST_JUNK):
+        declaration = data.rfind(b"<?xml ", start, feed.start())
+        position = feed.start() if declaration < 0 else declaration
+    elif not says_xml or (position := data.find(b"<?xml ", start, _MOST_JUNK)) < 0:
+        return 0
+    # A text may also quote a feed, and XML may wrap one.
+    junk = data[:position].lower()
+    if b"```" in junk or any(junk.count(opening) > junk.count(end) for opening, end in _QUOTING):
+        return 0
+    if root and not _HTML_ROOT.fullmatch(name := root[1].lower()) and b"</" + name not in junk:
+        return 0
+    if _is_plain(media) and not data.rstrip().lower().endswith((b"</rss>", b"feed>", b"</rdf:rdf>")):
+        return 0
+    return position
+
+
+def _is_plain(media: str) -> bool:
+    return media.startswith("text/") and "html" not in media and "xml" not in media
 
 
 def means_json(data: bytes, media: str) -> bool:

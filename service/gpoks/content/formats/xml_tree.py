@@ -1,18 +1,32 @@
 """Parse XML within limits, forgiving only the slips that lose no text."""
 
-import html
 import re
-from html.entities import html5
 from typing import Any
 
 from lxml import etree
 
+from gpoks.content.formats.sniff import root_start
+from gpoks.content.formats.xml_repairs import escape_markup, repair_characters
 from gpoks.errors import Kind, PollError
 
-_CDATA = rb"<!\[CDATA\[.*?(?:\]\]>|\Z)"
-_AMPERSAND = re.compile(_CDATA + rb"|&(?!#\d+;|#x[0-9a-fA-F]+;)(?:(\w+);)?", re.S)
-_CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
-_PROSE = re.compile(rb"(<(title|description|summary|content:encoded)>)(.*?)(</\2>|\Z)", re.S)
+_NAME = re.compile(rb"<(?:!DOCTYPE\s+)?([^\s/<>\[]{1,100})")
+
+
+def parse_among_junk(data: bytes) -> tuple[Any, bytes]:
+    """The root, and whatever follows its end tag if that is not XML. A root without an end is an error."""
+    start = root_start(data)
+    if name := _NAME.match(data, start):
+        end_tag = re.compile(rb"</%b\s*>" % re.escape(name[1]))
+        ends = [tag.end() for tag in end_tag.finditer(data, start)]
+        # An end tag may be quoted within the document, or repeated in the junk.
+        for end in dict.fromkeys(ends[:1] + ends[-1:]):
+            if root_start(after := data[end:]) < len(after):
+                try:
+                    return parse_xml(data[:end]), after
+                except PollError as error:
+                    if error.kind is not Kind.CONTENT:
+                        raise
+    return parse_xml(data), b""
 
 
 def parse_xml(data: bytes) -> Any:
@@ -24,7 +38,7 @@ def parse_xml(data: bytes) -> Any:
             "the XML declares an external entity, which is never read; set raw to compare its bytes",
         )
     root, first_fault = _attempt(data)
-    for repair in (_escape_ampersands, _escape_markup):
+    for repair in (repair_characters, escape_markup):
         if root is None:
             data = repair(data)
             root, _ = _attempt(data)
@@ -34,7 +48,9 @@ def parse_xml(data: bytes) -> Any:
         )
     for element in root.iter(etree.Element):
         if element.prefix is None and element.tag.startswith("{"):
-            element.tag = element.tag.rpartition("}")[2]
+            local = element.tag.rpartition("}")[2]
+            if ":" not in local:  # lxml cannot set a name whose prefix is undeclared
+                element.tag = local
     return root
 
 
@@ -69,28 +85,6 @@ def _attempt(data: bytes) -> tuple[Any, str]:
     return root, "no element"
 
 
-def _escape_ampersands(data: bytes) -> bytes:
-    known = {b"amp", b"lt", b"gt", b"quot", b"apos", *re.findall(rb"<!ENTITY\s+(\w+)", data)}
-
-    def escape(match: re.Match[bytes]) -> bytes:
-        if match[0].startswith(b"<") or match[1] in known:
-            return match[0]
-        characters = html5.get(match[0][1:].decode())
-        return html.escape(characters).encode() if characters else b"&amp;" + match[0][1:]
-
-    return _AMPERSAND.sub(escape, _CONTROL.sub(b"", data))
-
-
-def _escape_markup(data: bytes) -> bytes:
-    """Feeds built from templates often hold HTML that was not escaped."""
-
-    def escape(match: re.Match[bytes]) -> bytes:
-        inner = match[3] if b"<![CDATA[" in match[3] else match[3].replace(b"<", b"&lt;")
-        return match[1] + inner + match[4]
-
-    return _PROSE.sub(escape, data)
-
-
 def name_of(element: Any) -> str:
     """The tag as written, with its prefix."""
     local: str = element.tag.rpartition("}")[2]
@@ -98,5 +92,17 @@ def name_of(element: Any) -> str:
 
 
 def attributes_of(element: Any) -> str:
-    pairs = sorted((name.rpartition("}")[2], value) for name, value in element.attrib.items())
+    if not (items := element.items()):
+        return ""
+    pairs = sorted((name.rpartition("}")[2], value) for name, value in items)
     return "".join(f' {name}="{value}"' for name, value in pairs)
+
+
+def remove(element: Any) -> None:
+    """Takes an element out of its parent, and leaves the text that follows it."""
+    parent, before = element.getparent(), element.getprevious()
+    if before is None:
+        parent.text = (parent.text or "") + (element.tail or "")
+    else:
+        before.tail = (before.tail or "") + (element.tail or "")
+    parent.remove(element)

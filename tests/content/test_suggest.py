@@ -55,6 +55,9 @@ CHURN = {
     "json clock": lambda n: json.dumps({"text": "unused", "checked_at": f"2026-03-01T10:0{n}:00Z"}),
     "json token": lambda n: json.dumps({"text": "unused", "nonce": token(n)}),
     "json shuffle": lambda n: json.dumps({"text": "unused", "hosts": turned(n)}),
+    "json stamp in any language": lambda n: json.dumps(
+        {"text": "unused", "luotu": f"2026-03-01T10:0{n}:17Z"}
+    ),
     "text shuffle": lambda n: "\n".join(["unused", *turned(n)]),
 }
 
@@ -67,7 +70,35 @@ def test_churn_goes_quiet_and_a_later_edit_is_reported(case):
     assert reported[3:] == [False] * (STEPS - 4) + [True]
 
 
+SLOW_CHURN = {
+    "json tally": lambda n: json.dumps({"text": "unused", "views": 998 + n, "z": 5}),
+    "json ids": lambda n: json.dumps([{"id": 9 * n + i, "text": f"unused {NAMES[i]}"} for i in range(2)]),
+    "json token of any name": lambda n: json.dumps({"text": "unused", "etag": token(n)}),
+    "json server": lambda n: json.dumps({"text": "unused", "served_by": ["fra", "ams"][n % 2]}),
+    "tallies of a list": lambda n: page(
+        "".join(
+            f"<h2>{name}</h2><p>{[998, '1,204', '9,930'][n] if n < 3 else f'1{n}.5K'} Aufrufe</p>"
+            for name in NAMES
+        )
+    ),
+    "two versions": lambda n: page(f"<p>{['Liity jäseneksi tänään', 'Tule mukaan toimintaan'][n % 2]}</p>"),
+}
+
+
+@pytest.mark.parametrize("case", SLOW_CHURN)
+def test_churn_that_could_be_news_is_offered_after_three_changes(case):
+    bodies = [SLOW_CHURN[case](step) for step in range(STEPS + 1)]
+    reported, _ = watch([*bodies[:-1], bodies[-1].replace("unused", "unopened")])
+    assert reported == [True] * 3 + [False] * (STEPS - 4) + [True]
+
+
 REAL = {
+    "json price that rises": lambda n: json.dumps({"name": "lamp", "unitPrice": 10 + n}),
+    "json level": lambda n: json.dumps({"name": "queue", "length": [5, 6, 4, 7, 8, 9, 12, 3, 4][n]}),
+    "json reading that rises": lambda n: json.dumps({"name": "river", "metres": 1.25 + n}),
+    "json totals that rise together": lambda n: json.dumps({"name": "flu", "cases": 9 * n, "tests": 70 * n}),
+    "json expiry": lambda n: json.dumps({"name": "pass", "expiresAt": f"2026-03-01T10:0{n}:17Z"}),
+    "sentences of status": lambda n: page(f"<p>The road is {['open', 'closed'][n % 2]} to traffic</p>"),
     "price": lambda n: page(f"<p>Now ${10 + n}.99</p>"),
     "price that flips": lambda n: page(footer=f"<p>Gold</p><p>€{10 + n % 2}</p>"),
     "price in a promotion": lambda n: page(f"<div class=promo>Today ${10 + n}</div>"),

@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from gpoks.content.time_words import index_of, time_words
+from gpoks.content.time_words import DAY, index_of, time_words
 
 # What stands for each sort of value in a look. A page's own control characters are spelled otherwise.
 NUMBER, TIME, ID = "\x01", "\x02", "\x03"
@@ -18,17 +18,21 @@ LONGEST_LINE = 2_000  # a longer one is taken as it is, with no values
 _CLOCK = (
     r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[apAP]\.?[mM]\b)?(?:Z|(?<=:\d\d) ?[+-]\d\d:?\d\d|[+-]\d\d:\d\d)?"
 )
+_ID = r"""
+    (?=[A-Za-z0-9_-]{7}) (?=[A-Za-z_-]{0,32}+[0-9])
+    (?: [0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}                       # a UUID
+      | (?=[\w-]{0,32}[a-z][A-Z])(?=[\w-]{0,32}[0-9][A-Za-z])[A-Za-z0-9_-]{16,}+   # base 64
+      | (?=[0-9]*+[a-f])[0-9a-f]{7,}+                                              # hexadecimal
+      | (?=[A-Za-z]*+[0-9]++[A-Za-z]++[0-9])[A-Za-z0-9]{7,}+ )                     # letters and digits mixed
+"""
 _VALUE = re.compile(
     rf"""
       (?P<date> \d{{4}}-\d\d-\d\d(?:[T ](?-x:{_CLOCK}))?
               | \d{{4}}[ ]?[年년][ ]?\d\d?[ ]?[月월][ ]?\d\d?[ ]?[日일] | \d\d?月\d\d?日
               | (?<![.\w])(?:\d\d?[./]\d\d?[./](?:19|20)\d\d | (?:19|20)\d\d[./]\d\d?[./]\d\d?) )(?!\d)
     | (?P<clock> (?-x:{_CLOCK}) | \d\d?[時时]\d\d?分(?:\d\d?秒)? )(?!\d)
-    | (?<![A-Za-z0-9])(?P<id> [0-9a-fA-F]{{8}}(?:-[0-9a-fA-F]{{4}}){{3}}-[0-9a-fA-F]{{12}}
-              | (?=[A-Za-z0-9]{{7}})(?=[A-Za-z]*[0-9]+[A-Za-z]+[0-9]|[0-9a-f]*[a-f])(?=[A-Za-z]*[0-9])
-                [A-Za-z0-9]+ )(?![A-Za-z0-9])
-    | (?<![A-Za-z\d])(?P<number> (?:(?<![\w)])[-−+])?
-              (?:\d{{1,3}}(?:[ \xa0\u202f]\d{{3}}(?!\d))+|\d+)(?:[.,'’٫٬]\d+)* )
+    | (?<![A-Za-z0-9])(?P<id> {_ID} )(?![A-Za-z0-9])
+    | (?P<number> (?:(?<![\w)])[-−+])? (?:\d{{1,3}}(?:[ \xa0\u202f]\d{{3}}(?!\d))+|\d+)(?:[.,'’٫٬]\d+)* )
     | \b(?P<one> [Aa]n?|eine[mr]|une?|una|uma?|een|ett|en )(?=[ ])
     """,
     re.X,
@@ -42,6 +46,7 @@ _MONTH_AFTER = re.compile(
 _WORD_BEFORE = re.compile(rf"({_WORD})\.?,? $")
 _YEAR_AFTER = re.compile(r"(?:st|nd|rd|th)?(?:,? (\d{4})\b)?")
 _DATE_TO_CLOCK = re.compile(r",? ?(?:(?:at|um|à|às|om|kl\.?|klo|a las|alle|в|[-–]) )?")
+_DAY_BEFORE_CLOCK = re.compile(rf"({_WORD}){_DATE_TO_CLOCK.pattern}$")
 _PLURAL_ENDINGS = "aeiouynsrówаеиийяывоь"
 
 
@@ -51,7 +56,7 @@ class Value(NamedTuple):
     sort: str  # NUMBER, TIME or ID
     text: str
     unit: str = ""  # the stem of the word that a number counts, which is part of `text`
-    age: int | None = None  # in seconds, for a time such as "3 hours ago"
+    age: int | None = None  # in seconds, for a time such as "3 hours ago" or "yesterday, 17:08"
 
 
 class ParsedLine(NamedTuple):
@@ -96,8 +101,10 @@ def _value_at(line: str, match: re.Match[str], floor: int) -> Value | None:
     start, end = match.span()
     if match.lastgroup == "date":
         return _with_weekday(line, start, end, floor)
-    if match.lastgroup in ("clock", "id"):
-        return Value(start, end, ID if match.lastgroup == "id" else TIME, match[0])
+    if match.lastgroup == "clock":
+        return _with_named_day(line, start, end, floor)
+    if match.lastgroup == "id":
+        return Value(start, end, ID, match[0])
     if match.lastgroup == "one":
         return _age(line, start, end, floor, 1)
     if end - start <= 3 and match[0].isdecimal():
@@ -152,6 +159,17 @@ def _with_weekday(line: str, start: int, end: int, floor: int) -> Value:
     before = _WORD_BEFORE.search(line, max(floor, start - 18), start)
     if before and before[1].lower() in time_words().weekdays:
         start = before.start()
+    return Value(start, end, TIME, line[start:end])
+
+
+def _with_named_day(line: str, start: int, end: int, floor: int) -> Value:
+    """A time of day, with the "yesterday" or "Friday" before it."""
+    words = time_words()
+    if before := _DAY_BEFORE_CLOCK.search(line, max(floor, start - 24), start):
+        name = before[1].lower()
+        if (days := words.near_days.get(name)) is not None or (len(name) > 2 and name in words.weekdays):
+            age = -days * DAY if days is not None and days <= 0 else None
+            return Value(before.start(), end, TIME, line[before.start() : end], age=age)
     return Value(start, end, TIME, line[start:end])
 
 

@@ -5,9 +5,7 @@ from datetime import UTC, date, datetime
 from typing import NamedTuple
 
 from gpoks.content.line_values import NUMBER, TIME, Value
-from gpoks.content.time_words import time_words
-
-DAY = 86_400
+from gpoks.content.time_words import DAY, time_words
 
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)[:時时](?P<minute>\d\d?)分?(?::?(?P<second>\d\d)(?P<fraction>[.,]\d+)?秒?)?"
@@ -30,7 +28,7 @@ def moment_of(value: Value) -> Moment | None:
     """None if the value is not a time, or is a date without a year. A Unix time counts."""
     if value.sort == NUMBER and (epoch := _EPOCH.match(value.text)):
         return Moment(int(epoch[0]), True, True, True, int(epoch[0]) % 60 not in (0, 59))
-    if value.sort != TIME or value.age is not None:
+    if value.sort != TIME:
         return None
     clock = _CLOCK.search(value.text)
     day = _day(value.text.replace(clock[0], " ") if clock else value.text)
@@ -42,6 +40,20 @@ def moment_of(value: Value) -> Moment | None:
         hour = hour % 12 + 12 * (clock["half"].lower() == "p")
     seconds = midnight + hour * 3_600 + int(clock["minute"]) * 60 + second - _offset(clock["zone"])
     return Moment(seconds, day is not None, True, clock["zone"] is not None, second not in (0, 59))
+
+
+def has_aged(old: Value, new: Value) -> bool:
+    """Whether a time told relative to the present is the same time, told later.
+
+    "2 hours ago" becomes "3 hours ago" or a date, and "today, 17:08" becomes "yesterday, 17:08". An age that
+    shrinks may be news, and so may a "today" that becomes a date.
+    """
+    if old.age is None:
+        return False
+    old_clock, new_clock = _CLOCK.search(old.text), _CLOCK.search(new.text)
+    if old_clock and not (new_clock and new_clock[0] == old_clock[0]):
+        return False
+    return old.age > 0 if new.age is None else new.age >= old.age
 
 
 def _offset(zone: str | None) -> int:

@@ -54,7 +54,7 @@ def _read(version: Version, filters: Filters) -> _Reading | None:
 
 def _candidates(readings: list[_Reading], filters: Filters) -> Iterator[Suggestion]:
     from gpoks.content.formats.encoding import to_utf8
-    from gpoks.content.offers import churn, regions, values
+    from gpoks.content.offers import churn, counting, regions, values
 
     history = [reading.lines for reading in readings]
     periphery = churn.Periphery(set(), set())
@@ -71,7 +71,9 @@ def _candidates(readings: list[_Reading], filters: Filters) -> Iterator[Suggesti
         unordered = [_read(reading.version, replace(filters, ignore_order=True)) for reading in readings]
         if sum(bool(old and new and old.lines == new.lines) for old, new in pairwise(unordered)) >= 2:
             yield from churn.order_rules(history)
-    yield from values.value_rules(history, periphery)
+    yield from values.value_rules(history, periphery, readings[-1].kind)
+    yield from counting.counting_rules(history, readings[-1].kind)
+    yield from churn.alternation_rules(history, readings[-1].kind)
 
 
 def _helps(rule: Suggestion, readings: list[_Reading], filters: Filters) -> bool:

@@ -11,11 +11,12 @@ _LANGUAGES = (
     "en de fr es it pt pt_PT nl pl cs sk sv da no nn fi is et lv lt hu ro hr sl sr sr_Latn bg el tr ca eu gl "
     "ru uk he ar fa ur hi bn ta te mr th vi id ms fil sw ja ko zh zh_Hant"
 )
+DAY = 86_400
 _SECONDS = {
     "second": 1,
     "minute": 60,
     "hour": 3_600,
-    "day": 86_400,
+    "day": DAY,
     "week": 604_800,
     "month": 2_592_000,
     "year": 31_536_000,
@@ -38,7 +39,7 @@ class TimeWords(NamedTuple):
     weekdays: frozenset[str]
     ages: dict[str, list[AgePhrase]]  # by `index_of(after)`, longest first
     whole_ages: dict[str, int]  # seconds, for words such as "yesterday"
-    near_days: frozenset[str]  # "yesterday", "today", "tomorrow" and the like
+    near_days: dict[str, int]  # days from today, for "yesterday", "today", "tomorrow" and the like
 
 
 def index_of(words: str) -> str:
@@ -51,7 +52,7 @@ def time_words() -> TimeWords:
     short_months: dict[str, int] = {"sept": 9}
     weekdays: set[str] = set()
     whole_ages = {"just now": 0}
-    near_days: set[str] = set()
+    near_days: dict[str, int] = {}
     past: set[AgePhrase] = set(_informal_english())
     future: set[tuple[str, str]] = set()
     for data in _locale_data():
@@ -64,15 +65,15 @@ def time_words() -> TimeWords:
                 past.update(AgePhrase(*sides, seconds) for sides in _sides(forms.get("past", {})))
                 future.update(_sides(forms.get("future", {})))
         for days, word in data.get("date_fields", {}).get("day", {}).get("relative", {}).items():
-            near_days.update([word.lower(), word.lower().replace("’", "'")])
+            near_days.update(dict.fromkeys([word.lower(), word.lower().replace("’", "'")], days))
             if days < 0:
-                whole_ages[word.lower()] = -days * _SECONDS["day"]
+                whole_ages[word.lower()] = -days * DAY
     ages = defaultdict(list)
     for phrase in sorted(past, key=lambda one: (-len(one.before + one.after), one)):
         # A narrow form such as "-3 h" could be any signed quantity.
         if phrase[:2] not in future and not phrase.before.strip().endswith(("-", "−", "–")):
             ages[index_of(phrase.after)].append(phrase)
-    return TimeWords(months, short_months, frozenset(weekdays), dict(ages), whole_ages, frozenset(near_days))
+    return TimeWords(months, short_months, frozenset(weekdays), dict(ages), whole_ages, near_days)
 
 
 def _locale_data() -> Iterator[dict[str, Any]]:

@@ -1,23 +1,18 @@
-"""The keys that recognise lines which came, went, were reworded or changed places."""
+"""The keys that recognise lines which came, went or were reworded."""
 
-import json
 import re
-from collections import Counter
 from functools import cached_property
-from itertools import pairwise
-from math import gcd
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gpoks.alerts.noise.differences import Block, Change
+from gpoks.alerts.noise.quoting import quote_lines
 from gpoks.alerts.noise.shapes import key
-from gpoks.content.align import common_ends
 from gpoks.content.line_values import ID, TIME, masked, parse_line
 from gpoks.content.offers.cautions import AVAILABILITY, STATUS
 from gpoks.content.time_words import time_words
 
 _SHORT = 40  # characters; text this short may say something else in another place
 _TRUTH_VALUE = re.compile(r"(?:^|: )(?:true|false)$")
-_LONGEST_SHUFFLE = 2_000  # lines
 
 
 class ChangedBlock:
@@ -38,8 +33,8 @@ class ChangedBlock:
     @cached_property
     def path(self) -> str:
         if self.came:
-            return self.change.after.path(self.block.new.start)
-        return self.change.before.path(self.block.old.start)
+            return self.change.after.path(self.block.new[0])
+        return self.change.before.path(self.block.old[0])
 
     @property
     def is_short(self) -> bool:
@@ -54,9 +49,14 @@ class ChangedBlock:
             return all(STATUS.search(side) or _TRUTH_VALUE.search(side.strip()) for side in self.sides)
         return AVAILABILITY.search(self.sides[0]) is not None
 
+    @property
+    def example(self) -> str:
+        went, came = quote_lines(self.went), quote_lines(self.came)
+        return f"{went} → {came}" if went and came else f"{came} came" if came else f"{went} went"
+
     def places(self) -> list[str]:
         """The labels on each side of it. Either one is enough to know the place by."""
-        page, lines = self.change.after, self.block.new
+        page, lines = self.change.after, self.block.place
         above, below = page.label(lines.start, -1, unique=True), page.label(lines.stop - 1, 1, unique=True)
         return [f"below {above.look}", f"above {below.look}"]
 
@@ -74,8 +74,10 @@ class ChangedBlock:
 
 
 def _steady_part(line: str) -> str:
+    """The line with its ages and long ids masked. A short id may be a product's name."""
     values = parse_line(line).values
-    return masked(line, tuple(value for value in values if value.sort == ID or value.age is not None))
+    ticking = (one for one in values if one.age is not None or (one.sort == ID and len(one.text) >= 12))
+    return masked(line, tuple(ticking))
 
 
 class Stub(NamedTuple):
@@ -91,6 +93,8 @@ class Stub(NamedTuple):
 
 
 def stub_of(change: Change) -> Stub | None:
+    if change.moves:
+        return None
     content_went = len(change.went) > len(change.came)
     content, lines = (change.went, change.came) if content_went else (change.came, change.went)
     size = sum(map(len, content))
@@ -98,74 +102,3 @@ def stub_of(change: Change) -> Stub | None:
     if len(content) >= 3 and 1 <= len(lines) <= 2 and size > max(whole / 2, 4 * sum(map(len, lines))):
         return Stub(lines, key(*map(_steady_part, content)), content_went)
     return None
-
-
-class Shuffle(NamedTuple):
-    """The whole change is the same items in another order."""
-
-    needed: list[str]  # the keys that must all be stored for it to be dismissed
-    offered: list[str]  # the keys that dismissing it stores
-    example: str
-
-
-def shuffle_of(change: Change) -> Shuffle | None:
-    if len(change.before.text) != len(change.after.text):
-        return None
-    old, new = change.before.lines, change.after.lines
-    head, tail = common_ends(old, new)
-    old, new = old[head : len(old) - tail], new[head : len(new) - tail]
-    if len(new) < 2 or Counter(old) != Counter(new):
-        return None
-    return _json_shuffle(change) if change.kind == "json" else _line_shuffle(old, new)
-
-
-def _line_shuffle(old: list[str], new: list[str]) -> Shuffle | None:
-    # Two items that trade their prices have the same lines too.
-    if len(new) > _LONGEST_SHUFFLE or _values_by_label(old) != _values_by_label(new):
-        return None
-    neighbours = set(pairwise(old))
-    cuts = [0, *(index for index, pair in enumerate(pairwise(new), 1) if pair not in neighbours)]
-    # Items of one length are known by their first lines, so that a later shuffle must keep each one whole.
-    starts = new[:: gcd(*cuts) or 1]
-    return Shuffle([key("item", new[cut]) for cut in cuts], [key("item", line) for line in starts], new[0])
-
-
-def _values_by_label(lines: list[str]) -> Counter[tuple[str, str]]:
-    """Each short line with a value in it, and the line before it that is not of that sort."""
-    found: Counter[tuple[str, str]] = Counter()
-    label = ""
-    for line in lines:
-        if len(line) < _SHORT and parse_line(line).values:
-            found[label, line] += 1
-        else:
-            label = line
-    return found
-
-
-def _json_shuffle(change: Change) -> Shuffle | None:
-    try:
-        # Numbers stay text, since they may have more digits than Python will convert.
-        old, new = (
-            json.loads(page.text, parse_int=str, parse_float=str) for page in (change.before, change.after)
-        )
-        paths: set[str] = set()
-        if not _same_but_for_order(old, new, "", paths):
-            return None
-    except (ValueError, RecursionError):
-        return None
-    keys = [key("order", path) for path in sorted(paths)]
-    return Shuffle(keys, keys, min(paths).removeprefix(".") or "the list") if paths else None
-
-
-def _same_but_for_order(old: Any, new: Any, path: str, shuffled: set[str]) -> bool:
-    """Adds to `shuffled` the paths of the lists whose items moved."""
-    if old == new:
-        return True
-    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
-        return all(_same_but_for_order(old[name], new[name], f"{path}.{name}", shuffled) for name in old)
-    if not (isinstance(old, list) and isinstance(new, list) and len(old) == len(new)):
-        return False
-    if Counter(map(repr, old)) == Counter(map(repr, new)):
-        shuffled.add(path)
-        return True
-    return all(_same_but_for_order(*pair, f"{path}[]", shuffled) for pair in zip(old, new, strict=True))

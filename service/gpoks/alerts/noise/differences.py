@@ -1,17 +1,19 @@
-"""Take a change apart into values that moved and blocks of lines that came, went or were reworded."""
+"""Take a change apart into values that moved, lines that changed places, and lines that came or went."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from gpoks.alerts.noise.page import Page
+from gpoks.alerts.noise.page import Page, has_words
 from gpoks.content.align import Aligner, common_ends
 from gpoks.content.line_values import ParsedLine, parse_line
 
 # Past any of these limits a change is not examined, and so is an alert.
 LONGEST_TEXT = 2_000_000
 MOST_CHANGED_CHARACTERS = 150_000
-MOST_LINES_SPANNED = 50_000
+MOST_LINES = 50_000
+MOST_DIFFERENCES = 2_500
 _ALIGNING_STEPS = 30_000
 
 
@@ -37,6 +39,14 @@ class EditedLine(NamedTuple):
 class Block(NamedTuple):
     """The lines at these indexes gave way to others. One side may be empty."""
 
+    old: Sequence[int]
+    new: Sequence[int]
+    place: range  # in the new version, with any lines that only moved there
+
+
+class Move(NamedTuple):
+    """The same run of lines, in another place."""
+
     old: range
     new: range
 
@@ -45,11 +55,13 @@ class Change:
     """Raises TooLargeError. Only the stretch from the first difference to the last is split and aligned."""
 
     def __init__(self, before: str, after: str, kind: str) -> None:
-        if max(len(before), len(after)) > LONGEST_TEXT:
-            raise TooLargeError
+        for text in (before, after):
+            if len(text) > LONGEST_TEXT or (len(text) > MOST_LINES and text.count("\n") >= MOST_LINES):
+                raise TooLargeError
         self.before, self.after, self.kind = Page(before, kind), Page(after, kind), kind
         self.edited: list[EditedLine] = []
         self.blocks: list[Block] = []
+        self.moves: list[Move] = []
         head, tail = common_ends(before, after)
         start = before.rfind("\n", 0, head) + 1
         line_end = before.find("\n", len(before) - tail)
@@ -57,12 +69,15 @@ class Change:
         self._first = before.count("\n", 0, start)
         self._old = self.before.split(before[start : len(before) - tail])
         self._new = self.after.split(after[start : len(after) - tail])
+        self._differences = 0
         self._compare()
+        if kind != "json" and len(self.blocks) > 1:
+            self._find_moves()
 
-    def old_lines(self, indexes: range) -> list[str]:
+    def old_lines(self, indexes: Iterable[int]) -> list[str]:
         return [self._old[index - self._first] for index in indexes]
 
-    def new_lines(self, indexes: range) -> list[str]:
+    def new_lines(self, indexes: Iterable[int]) -> list[str]:
         return [self._new[index - self._first] for index in indexes]
 
     @cached_property
@@ -75,12 +90,10 @@ class Change:
 
     def _compare(self) -> None:
         old, new = self._old, self._new
-        if max(len(old), len(new)) > MOST_LINES_SPANNED:
-            raise TooLargeError
         differing = set(old).symmetric_difference(new)
         if sum(map(len, differing)) > MOST_CHANGED_CHARACTERS:
             raise TooLargeError
-        if len(old) == len(new) and len(old) == 1:
+        if len(old) == len(new) == 1:
             self._pair(range(1), range(1))
             return
         # Lines are aligned by their looks, or one counter's "12" would be matched with another's.
@@ -103,6 +116,7 @@ class Change:
             first, second = parse_line(self._old[i]), parse_line(self._new[j])
             if first.look == second.look and first.values and len(first.values) == len(second.values):
                 self.edited.append(EditedLine(self._first + i, self._first + j, first, second))
+                self._count(len(self.edited[-1].slots))
             else:
                 self._add_block(range(i, i + 1), range(j, j + 1))
 
@@ -110,7 +124,31 @@ class Change:
         return ((i, j) for i, j in zip(old, new, strict=True) if self._old[i] != self._new[j])
 
     def _add_block(self, old: range, new: range) -> None:
-        shift = self._first
-        self.blocks.append(
-            Block(range(old.start + shift, old.stop + shift), range(new.start + shift, new.stop + shift))
+        old, new = (range(self._first + side.start, self._first + side.stop) for side in (old, new))
+        self.blocks.append(Block(old, new, new))
+        self._count(1)
+
+    def _count(self, differences: int) -> None:
+        self._differences += differences
+        if self._differences > MOST_DIFFERENCES:
+            raise TooLargeError
+
+    def _find_moves(self) -> None:
+        """Take out of the blocks each run of lines that went from one and came to another."""
+        went = {i: self._old[i - self._first] for block in self.blocks for i in block.old}
+        came = {j: self._new[j - self._first] for block in self.blocks for j in block.new}
+        went_counts, came_counts = Counter(went.values()), Counter(came.values())
+        origins = {line: i for i, line in went.items() if went_counts[line] == came_counts[line] == 1}
+        for j, line in list(came.items()):
+            i = origins.get(line, -1)
+            length = 0
+            while i + length in went and went[i + length] == came.get(j + length) and has_words(line):
+                del went[i + length], came[j + length]
+                length += 1
+            if length:
+                self.moves.append(Move(range(i, i + length), range(j, j + length)))
+        rest = (
+            Block([i for i in block.old if i in went], [j for j in block.new if j in came], block.place)
+            for block in self.blocks
         )
+        self.blocks = [block for block in rest if block.old or block.new]

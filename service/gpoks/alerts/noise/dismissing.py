@@ -6,16 +6,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gpoks.alerts.noise.block_keys import ChangedBlock, shuffle_of, stub_of
+from gpoks.alerts.noise.block_keys import ChangedBlock, stub_of
 from gpoks.alerts.noise.differences import Change, TooLargeError
+from gpoks.alerts.noise.order_keys import list_keys, shuffle_of
 from gpoks.alerts.noise.quoting import quote, quote_around, quote_lines
 from gpoks.alerts.noise.shapes import MOST_KEYS, Shapes, shapes_of
 from gpoks.alerts.noise.value_keys import AGES, ANYTHING, MovedValue, moved_values, neighbourhoods
 from gpoks.content.line_values import TIME
-from gpoks.content.offers.cautions import as_words, is_reading_time
+from gpoks.content.offers.cautions import as_words, says_updated
 
 _LIST = 3  # this many lines with one look are a list of like items
 _MOST_DESCRIBED = 5
+_MOST_ITEMS = 200  # of one list, that are looked at
 # Under these names, only the rest of the record or the heading says what a number is.
 _VAGUE_NAME = re.compile(
     r"(?:\W|\d|value|val|amount|count|total|sum|number|num|data|text|result|current|reading|level|"
@@ -35,6 +37,7 @@ class Dismissal:
 class _Rule(NamedTuple):
     keys: list[str]
     words: str
+    example: str = ""
 
 
 def dismissal_of(before: str, after: str, kind: str) -> Dismissal:
@@ -46,27 +49,30 @@ def dismissal_of(before: str, after: str, kind: str) -> Dismissal:
     except TooLargeError:
         return Dismissal("Nothing will be held back: this change is too large to be recognised again.", [])
     keys: set[str] = set()
-    phrases = []
+    phrases: dict[str, str] = {}
     for rule in _rules(change):
         if not keys.issuperset(rule.keys) and len(keys) + len(rule.keys) <= MOST_KEYS:
             keys.update(rule.keys)
-            phrases.append(rule.words)
+            phrases.setdefault(rule.words, f"{rule.words} ({rule.example})" if rule.example else rule.words)
     if not keys:
         return Dismissal("Nothing will be held back: this change has no shape to be recognised by.", [])
-    phrases = list(dict.fromkeys(phrases))
-    if len(phrases) > _MOST_DESCRIBED + 1:
-        phrases[_MOST_DESCRIBED:] = [f"and {len(phrases) - _MOST_DESCRIBED} more differences of this change"]
+    listed = list(phrases.values())
+    if len(listed) > _MOST_DESCRIBED + 1:
+        listed[_MOST_DESCRIBED:] = [f"and {len(listed) - _MOST_DESCRIBED} more differences of this change"]
     description = (
-        f"Held back from now on: {'; '.join(phrases)}. A change with anything else in it still alerts."
+        f"Held back from now on: {'; '.join(listed)}. A change with anything else in it still alerts."
     )
     return Dismissal(description, shapes_of(list(keys)))
 
 
 def _rules(change: Change) -> Iterator[_Rule]:
     if shuffle := shuffle_of(change):
-        yield _Rule(shuffle.offered, f"the same items in another order, at {quote(shuffle.example)}")
+        yield _Rule(shuffle.offered, "the same items in another order", quote(shuffle.example))
         return
     yield from _value_rules([value for line in change.edited for value in moved_values(change, line)])
+    for move in change.moves[:_MOST_ITEMS]:
+        example = quote(change.new_lines(move.new)[0])
+        yield _Rule(list_keys(change, move), "the same items in another order", example)
     if stub := stub_of(change):
         words = (
             f"{quote_lines(stub.lines)} in place of the content, and the content's return if it is the same"
@@ -79,9 +85,9 @@ def _rules(change: Change) -> Iterator[_Rule]:
 def _value_rules(values: list[MovedValue]) -> Iterator[_Rule]:
     alike = defaultdict(list)
     for value in values:
-        if value.grew_older:
-            yield _Rule([AGES], f"ages that grow, such as {quote(value.old.text)} → {quote(value.new.text)}")
-        if not value.grew_older or is_reading_time(value.name):
+        if value.has_aged:
+            yield _Rule([AGES], "ages that grow", value.example)
+        if not value.has_aged or says_updated(value.name):
             alike[value.everywhere()].append(value)
     columns = Counter(value.column for value in values if not value.path)
     for group in alike.values():
@@ -94,7 +100,7 @@ def _value_rule(
     value: MovedValue, moved: int, columns: Counter[tuple[str, str] | None], listed: set[str]
 ) -> _Rule:
     """The widest rule that is safe. `moved` is how many values with this look moved together."""
-    example = f"{quote(value.old.text)} → {quote(value.new.text)}"
+    example = value.example
     line = quote_around(value.text, value.new.start)
     # One item's price, stock or time says nothing about another's; several moving together do, prices aside.
     widens = not value.is_price and (moved > 1 or not (value.is_delicate or value.new.sort == TIME))
@@ -103,29 +109,27 @@ def _value_rule(
         in_list = "[]" in value.path or value.page.kind == "xml"
         field = value.path.rpartition("[]")[2] if value.page.kind == "json" else value.sides[0]
         if in_list and (not widens or _VAGUE_NAME.fullmatch(as_words(field))):
-            return _Rule(value.pinned(), f"{what}, in this one item ({example})")
-        return _Rule([value.everywhere()], f"{what}{', in every item' * in_list} ({example})")
+            return _Rule(value.pinned(), f"{what}, in this one item", example)
+        return _Rule([value.everywhere()], f"{what}{', in every item' * in_list}", example)
     if value.is_bare:
         above, below = (label.look for label in value.labels)
         what = f"the {value.noun} {f'under {quote(above)}' if above else f'above {quote(below)}'}"
         if keys := [one for sides in value.neighbourhoods() if (one := value.between(*sides)) in listed]:
-            return _Rule(keys, f"{what}, and its like in the other items of that list ({example})")
-        return _Rule(value.pinned(), f"{what} ({example})")
+            return _Rule(keys, f"{what}, and its like in the other items of that list", example)
+        return _Rule(value.pinned(), what, example)
     what = f"the {value.noun} in {line}"
     if value.column and columns[value.column] >= _LIST and (column_key := value.by_column()):
-        return _Rule([column_key], f"the {value.noun}s in the column {quote(value.column[0])} ({example})")
+        return _Rule([column_key], f"the {value.noun}s in the column {quote(value.column[0])}", example)
     if widens and not _VAGUE_NAME.fullmatch(value.name):
-        if (wording_key := value.by_wording()) and _is_common_wording(value):
-            return _Rule([wording_key], f"numbers worded like the one in {line}, in any line ({example})")
+        # "12 comments" says what it counts, while "Sum: 12" may lean on its heading.
+        enough = 2 if value.new.unit else _LIST
+        if (wording_key := value.by_wording()) and value.page.count_wording(value.wording) >= enough:
+            return _Rule([wording_key], f"numbers worded {quote(value.wording_shown)}, in any line", example)
         # In "Room 1: 20" and "Room 2: 35", the number that stayed is a name.
         numbered = value.slot > 0 and 0 not in value.line.slots
-        if moved > 1 or (value.page.count(value.look) >= _LIST and not numbered):
-            return _Rule([value.everywhere()], f"{what}, and in every line like it ({example})")
-    return _Rule(value.pinned(), f"{what} ({example})")
-
-
-def _is_common_wording(value: MovedValue) -> bool:
-    return sum(value.wording in look for look in value.page.look_counts) >= _LIST
+        if moved > 1 or (value.page.count(value.look) >= enough and not numbered):
+            return _Rule([value.everywhere()], f"{what}, and in every line like it", example)
+    return _Rule(value.pinned(), what, example)
 
 
 def _list_neighbourhoods(group: list[MovedValue]) -> set[str]:
@@ -135,8 +139,7 @@ def _list_neighbourhoods(group: list[MovedValue]) -> set[str]:
         return set()
     on_page = Counter(
         sides
-        for index in range(len(page.lines))
-        if page.look(index) == first.look
+        for index in page.lines_by_look[first.look][:_MOST_ITEMS]
         for sides in neighbourhoods(page.label(index, -1), page.label(index, 1))
     )
     moved = Counter(sides for value in group for sides in value.neighbourhoods())

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gpoks.alerts.noise.block_keys import ChangedBlock, Stub, shuffle_of, stub_of
-from gpoks.alerts.noise.differences import Change, TooLargeError
+from gpoks.alerts.noise.block_keys import ChangedBlock, Stub, stub_of
+from gpoks.alerts.noise.differences import Change, Move, TooLargeError
 from gpoks.alerts.noise.evidence import Evidence, Finding
 from gpoks.alerts.noise.memory import Memory
-from gpoks.alerts.noise.quoting import quote, quote_lines
+from gpoks.alerts.noise.order_keys import cut_keys, shuffle_of
+from gpoks.alerts.noise.quoting import quote_lines
 from gpoks.alerts.noise.shapes import Shapes, key, keys_in
 from gpoks.alerts.noise.value_keys import MovedValue, moved_values
 
@@ -39,12 +40,11 @@ def judge(
     Without `automatic`, only dismissals hold a change back. `now` is the time of the poll.
     """
     known = Memory(memory)
-    if kind in ("raw", "binary") or not (automatic or dismissals):
+    if kind in ("raw", "binary"):
         return Judgement(memory=known.stored())
     try:
         change = Change(before, after, kind)
     except TooLargeError:
-        known.forget(_HIDDEN_CONTENT)
         return Judgement(memory=known.stored())
     return _Trial(change, dismissals, known, automatic, now).judgement()
 
@@ -88,6 +88,9 @@ class _Trial:
             verdicts = [self._explains_value(value) for value in values]
             if all(verdicts):
                 self._mark([line.old_index], [line.new_index])
+        for move in change.moves:
+            if self._explains_move(move):
+                self._mark(move.old, move.new)
         whole = self._explains_stub(stub_of(change))
         for block in change.blocks:
             if whole or self._explains_block(ChangedBlock(change, block)):
@@ -100,20 +103,22 @@ class _Trial:
 
     def _explains_value(self, value: MovedValue) -> bool:
         finding = self._evidence.of_value(value) if self._automatic else None
-        if self._stored:
-            words = f"{quote(value.old.text)} → {quote(value.new.text)}"
-            if self._is_dismissed([value.keys()], words):
-                return True
+        if self._stored and self._is_dismissed([value.keys()], value.example):
+            return True
         return self._accepts(finding)
 
     def _explains_block(self, block: ChangedBlock) -> bool:
         finding = self._evidence.of_block(block) if self._automatic else None
-        if self._stored:
-            went, came = quote_lines(block.went), quote_lines(block.came)
-            words = f"{went} → {came}" if went and came else f"{came} came" if came else f"{went} went"
-            if self._is_dismissed(block.requirements(), words):
-                return True
+        if self._stored and self._is_dismissed(block.requirements(), block.example):
+            return True
         return self._accepts(finding)
+
+    def _explains_move(self, move: Move) -> bool:
+        if self._stored:
+            words = f"{quote_lines(self._change.new_lines(move.new))} moved"
+            if self._is_dismissed([[one] for one in cut_keys(self._change, move)], words):
+                return True
+        return self._accepts(None)
 
     def _explains_stub(self, stub: Stub | None) -> bool:
         """Content that returns is compared with what went, or an edit made meanwhile would be lost."""

@@ -28,11 +28,8 @@ class Memory:
         return key in self._entries
 
     def put(self, key: str, *numbers: int) -> None:
-        self.forget(key)
-        self._entries[key] = list(numbers)
-
-    def forget(self, key: str) -> None:
         self._entries.pop(key, None)
+        self._entries[key] = list(numbers)
 
     def stored(self) -> dict[str, Any]:
         return {

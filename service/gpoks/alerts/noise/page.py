@@ -1,7 +1,7 @@
 """Where a line stands in a watched text: its neighbours, its JSON path, its table column."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _NAMING_FIELD = re.compile(r'"$|(?:\b|_)[iI][dD]": |I[dD]": ')
 _FARTHEST_LABEL = 12  # lines
 _LONGEST_COUNTED_LINE = 300
 _MOST_COUNTED_CHARACTERS = 200_000
-_LARGEST_RECORD = 200  # lines
+_LARGEST_RECORD = 100  # lines
 
 
 class Label(NamedTuple):
@@ -42,7 +42,9 @@ class Page:
         return self.split(self.text)
 
     def look(self, index: int) -> str:
-        return parse_line(self.lines[index]).look
+        """A long line is taken as it is: it is prose, and costly to parse."""
+        line = self.lines[index]
+        return parse_line(line).look if len(line) <= _LONGEST_COUNTED_LINE else line[:_LONGEST_COUNTED_LINE]
 
     def label(self, index: int, step: int, *, unique: bool = False) -> Label:
         """The label above a line if `step` is -1, and below it if 1; with `unique`, one that occurs once."""
@@ -56,18 +58,28 @@ class Page:
 
     def count(self, look: str) -> int:
         """How many lines have this look; 0 if that is not known."""
-        return self.look_counts[look]
+        return len(self.lines_by_look.get(look, ()))
+
+    def count_wording(self, wording: str) -> int:
+        """How often this occurs in the page's different looks."""
+        return self._all_looks.count(wording)
 
     @cached_property
-    def look_counts(self) -> Counter[str]:
-        """How many lines have each look. Long lines are left out, and so is all of a very large page."""
-        lines = {line: n for line, n in Counter(self.lines).items() if len(line) <= _LONGEST_COUNTED_LINE}
+    def lines_by_look(self) -> dict[str, list[int]]:
+        """Long lines are left out, and so is all of a very large page."""
+        lines = {line for line in self.lines if len(line) <= _LONGEST_COUNTED_LINE}
         if sum(map(len, lines)) > _MOST_COUNTED_CHARACTERS:
-            return Counter()
-        counts: Counter[str] = Counter()
-        for line, count in lines.items():
-            counts[parse_line(line).look] += count
-        return counts
+            return {}
+        looks = {line: parse_line(line).look for line in lines}
+        found = defaultdict(list)
+        for index, line in enumerate(self.lines):
+            if line in looks:
+                found[looks[line]].append(index)
+        return dict(found)
+
+    @cached_property
+    def _all_looks(self) -> str:
+        return "\n".join(self.lines_by_look)
 
     def header(self, index: int) -> list[str]:
         """The cells in the first row of the table that a line is a row of."""
@@ -105,29 +117,39 @@ class Page:
             if self.kind == "xml":
                 steps.append("/" + self.look(parent).strip()[:80])
             else:
-                key = _JSON_KEY.match(self.lines[index][:300])
-                steps.append(f".{key[1][1:-1]}" if key else "[]")
+                key = self._key(index)
+                steps.append(f".{key[1:-1]}" if key else "[]")
             index = parent
         return "".join(reversed(steps)).removeprefix(".")
 
     def record(self, index: int) -> str:
-        """What tells the list item around a line from the others: its names, and the line's place in it."""
-        item = self._parents[index]
-        while item >= 0 and self.kind == "json" and _JSON_KEY.match(self.lines[item][:300]):
-            if not _JSON_KEY.match(self.lines[index][:300]):
-                break  # a bare value in a list
-            item = self._parents[item]
-        if item < 0:
-            return ""
+        """What tells a line from its like in other items: its item's names, and its place in the item."""
+        item = self._item(index)
+        return "\n".join([*(self.names_of_record(index) or [f"line {item}"]), str(index - item)])
+
+    def names_of_record(self, index: int) -> tuple[str, ...]:
+        """The other fields of the list item around a line, but for the counts and times, which move."""
+        item = self._item(index)
         names = []
         for line in range(item + 1, min(item + _LARGEST_RECORD, len(self.lines))):
             if self._parents[line] < item:
                 break
-            text = self.lines[line][:200]
-            if self._parents[line] == item and line != index and self._is_name(text):
-                names.append(text.strip())
-        return "\n".join([*(names or [f"line {item}"]), str(index - item)])
+            if self._parents[line] == item and line != index and self._is_name(self.lines[line][:200]):
+                names.append(self.lines[line][:200].strip())
+        return tuple(names)
+
+    def _item(self, index: int) -> int:
+        """The line that opens the list item around a field, or the list around a bare value."""
+        item = self._parents[index]
+        if self.kind == "json" and self._key(index):
+            while item >= 0 and self._key(item):
+                item = self._parents[item]
+        return item
+
+    def _key(self, index: int) -> str:
+        """With its quotes. Empty for a line that is an item of a list."""
+        found = _JSON_KEY.match(self.lines[index][:1_000])
+        return found[1] if found else ""
 
     def _is_name(self, line: str) -> bool:
-        """Whether a record's field names it, unlike the counts and times that move."""
         return bool(self.kind != "json" or _NAMING_FIELD.search(line)) and TIME not in parse_line(line).look

@@ -6,14 +6,18 @@ from functools import cached_property
 
 from gpoks.alerts.noise.differences import Change, EditedLine
 from gpoks.alerts.noise.page import Label, has_words
+from gpoks.alerts.noise.quoting import quote
 from gpoks.alerts.noise.shapes import key
 from gpoks.content.currencies import sign_beside
 from gpoks.content.line_values import NUMBER, TIME, parse_line
+from gpoks.content.moments import has_aged
 from gpoks.content.offers.cautions import AVAILABILITY, COST, DEADLINE, as_words
 
 AGES = key("ages")
+ANYTHING = "anything"
 _HEADLINE = 25  # characters; a label this long names an item, not a field
 _NEXT_WORD = re.compile(r" [^\W\d_]+|")
+_SEPARATOR = re.compile("[|·•;]")
 _FIELD_NAME = re.compile(r"[^\W\d_]+ ?[:=：] ?$")
 
 
@@ -30,10 +34,9 @@ class MovedValue:
     def path(self) -> str:
         return self.page.path(self.index)
 
-    @property
-    def grew_older(self) -> bool:
-        """An age that shrinks may be news: "last incident 2 minutes ago"."""
-        return self.old.age is not None and self.new.age is not None and self.new.age >= self.old.age
+    @cached_property
+    def has_aged(self) -> bool:
+        return has_aged(self.old, self.new)
 
     @property
     def is_bare(self) -> bool:
@@ -58,14 +61,25 @@ class MovedValue:
         if self.is_bare:
             above = self.labels[0].look
             return above if len(above) < _HEADLINE else ""
-        counted = self.new.text.rpartition(" ")[2] if self.new.unit else ""
-        return as_words(f"{self.path[-40:]} {self.sides[0][-30:]} {counted}{self.sides[1][:15]}")
+        before, after = _SEPARATOR.split(self.sides[0][-30:])[-1], _SEPARATOR.split(self.sides[1][:15])[0]
+        if not (has_words(before) or self.new.unit):
+            before = self.sides[0][-30:]  # as in a table, where the cell before names it
+        return as_words(f"{self.path[-40:]} {before} {self._counted}{after}")
+
+    @property
+    def _counted(self) -> str:
+        """The word after a number, as the page has it."""
+        return self.new.text.rpartition(" ")[2] if self.new.unit else ""
 
     @cached_property
     def is_price(self) -> bool:
-        end = self.new.start + (self.new.text.rfind(" ") if self.new.unit else len(self.new.text))
-        return self.new.sort == NUMBER and bool(
-            sign_beside(self.text, self.new.start, end, None) or COST.search(self.name)
+        if self.new.sort != NUMBER:
+            return False
+        end = self.new.start + len(self.new.text.removesuffix(self._counted).rstrip())
+        above = "" if self.path or self.index == 0 else self.page.look(self.index - 1)
+        heading = above if len(above) < _HEADLINE and NUMBER not in above else ""
+        return bool(
+            sign_beside(self.text, self.new.start, end, None) or COST.search(f"{heading} {self.name}")
         )
 
     @cached_property
@@ -73,11 +87,16 @@ class MovedValue:
         """Whether it may be a price, a deadline or a stock, so that one item's says nothing of another's."""
         return self.is_price or bool(DEADLINE.search(self.name) or AVAILABILITY.search(self.name))
 
+    @property
+    def example(self) -> str:
+        return f"{quote(self.old.text)} → {quote(self.new.text)}"
+
     def keys(self) -> Iterator[str]:
         """Every key that a dismissal could have stored for it, the cheapest first."""
-        if self.old.age is not None and (self.grew_older or self.new.age is None):
+        if self.has_aged:
             yield AGES
-        yield self.everywhere()
+        if self.path or not self.is_price:
+            yield self.everywhere()
         yield from self.pinned()
         if not self.path:
             yield from (self.between(*sides) for sides in self.neighbourhoods())
@@ -116,6 +135,11 @@ class MovedValue:
         field = _FIELD_NAME.search(self.sides[0][-40:])
         return field[0] + NUMBER if field else ""
 
+    @property
+    def wording_shown(self) -> str:
+        """With the counted word as the page has it, and not its stem."""
+        return self.wording.replace(self.new.unit, self._counted, 1)
+
     def by_wording(self) -> str | None:
         return key("wording", self.wording) if self.wording else None
 
@@ -147,16 +171,12 @@ def moved_values(change: Change, line: EditedLine) -> list[MovedValue]:
     return [MovedValue(change, line, slot) for slot in line.slots]
 
 
-HEADLINE, ANYTHING = "a headline", "anything"
-
-
 def neighbourhoods(above: Label, below: Label) -> list[tuple[str, str]]:
     """Ways to describe the labels around a bare value, the exact one first. One side at least is named."""
-    uppers, lowers = (
-        [
-            f"{label.distance} {label.look}",
-            *([f"{label.distance} {HEADLINE}"] * (len(label.look) >= _HEADLINE)),
-        ]
-        for label in (above, below)
-    )
+    uppers, lowers = _descriptions(above), _descriptions(below)
     return [(up, low) for up in uppers for low in lowers] + [(uppers[0], ANYTHING), (ANYTHING, lowers[0])]
+
+
+def _descriptions(label: Label) -> list[str]:
+    exact = f"{label.distance} {label.look}"
+    return [exact, f"{label.distance} a headline"] if len(label.look) >= _HEADLINE else [exact]

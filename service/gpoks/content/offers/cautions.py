@@ -1,7 +1,7 @@
-"""Signs that text states something a reader may be waiting for: a price, a deadline, a status.
+"""What the words around a value say about it, mostly in English.
 
-These words make a rule narrower, or stop it from being offered. In a language that they miss, the rule's
-own evidence has to do.
+Nearly all are signs of something that a reader may be waiting for, such as a price, a deadline or a status.
+They make a rule narrower or stop it. In a language that they miss, the rule's own evidence has to do.
 """
 
 import re
@@ -31,11 +31,17 @@ COST = re.compile(
     r"|価格|价格|價格|가격",
     re.I,
 )
-_READING_TIME = re.compile(
-    r"updated|checked|refresh|fetched|retrieved|generated|synced|as of|\bnow\b|timestamp|"
-    r"(current|local|server) time|^\W*time\W*$|aktualisiert|\bstand\b|mis à jour|actualizado|更新",
+THROWAWAY_ID = re.compile(
+    r"token|nonce|session|csrf|visitor|request|trace|cache|\bref|serve[dr]|node|host|\bpod\b|instance|debug|"
+    r"render|page ?(view )?id",
     re.I,
 )
+_UPDATED = re.compile(
+    r"updated|checked|refresh|fetched|retrieved|generated|synced|as of|timestamp|(current|local|server) time|"
+    r"aktualisiert|\bstand:|mis à jour|actualizado|更新",
+    re.I,
+)
+_MAYBE_UPDATED = re.compile(r"\bnow\b|^\W*time\W*$|\bstand\b", re.I)
 _QUANTITY = re.compile(r"(?<![\w.])\d+(?!\w|\.\d)|\d\s?%")
 _BETWEEN_WORDS = re.compile(r"_|(?<=[a-z])(?=[A-Z])")
 
@@ -45,11 +51,27 @@ def matters(line: str) -> bool:
     return any(pattern.search(line) for pattern in (PRICE, _QUANTITY, DEADLINE, STATUS))
 
 
+def is_plain_sentence(line: str) -> bool:
+    """Whether a line is long enough to be no status, and shows no sign of one, a price or a count."""
+    cautions = (PRICE, COST, _QUANTITY, DEADLINE, AVAILABILITY)
+    return len(line.strip()) >= 15 and not any(pattern.search(as_words(line)) for pattern in cautions)
+
+
 def as_words(label: str) -> str:
     """With spaces in names such as `due_at` and `dueAt`."""
     return _BETWEEN_WORDS.sub(" ", label)
 
 
+def says_updated(label: str) -> bool:
+    """Whether a label says that its time is when the page was made."""
+    return _UPDATED.search(label) is not None
+
+
 def is_reading_time(label: str) -> bool:
-    """Whether a label says that its time is when the page was made, and is no deadline or legal date."""
-    return bool(_READING_TIME.search(label)) and not (DEADLINE.search(label) or DOCUMENT.search(label))
+    """Whether a label may say that, and names no deadline or legal date. That is enough for an offer."""
+    likely = says_updated(label) or _MAYBE_UPDATED.search(label)
+    return bool(likely) and not (DEADLINE.search(label) or DOCUMENT.search(label))
+
+
+def names_a_time(label: str) -> bool:
+    return re.search(r"time|\b(at|ts|updated)\b", label, re.I) is not None

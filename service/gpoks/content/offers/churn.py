@@ -1,7 +1,7 @@
 """Rules for whole lines that come, go or move. Each takes the lines of successive versions, oldest first."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gpoks.content.noise import RANKING
 from gpoks.content.offers import Suggestion, offer
 from gpoks.content.offers.cautions import DEADLINE as DEADLINE
+from gpoks.content.offers.cautions import STATUS, THROWAWAY_ID, as_words, is_plain_sentence
 from gpoks.content.offers.cautions import matters as matters
 
 History = list[list[str]]
@@ -89,6 +90,32 @@ def _a_day_apart(*dates: str) -> bool:
     matches = [match for date in dates if (match := _BARE_DATE.fullmatch(date))]
     early, late = sorted(int(match[match.lastindex or 0]) for match in matches)
     return late - early == 1 or (early == 1 and late >= 28)
+
+
+def alternation_rules(history: History, kind: str) -> Iterator[Suggestion]:
+    """Two wordings that have replaced each other three times, as in a test of variants or between servers.
+
+    Words that only come and go may be a clause that was withdrawn, and a word or two may be a status.
+    """
+    swaps: Counter[frozenset[frozenset[str]]] = Counter()
+    for old, new in pairwise(map(frozenset, history)):
+        swaps[frozenset([old - new, new - old])] += 1
+    for sides, times in swaps.items():
+        lines = sorted(line for side in sides for line in side)
+        is_variant = _is_json_variant if kind == "json" else is_plain_sentence
+        if times >= 3 and all(sides) and lines and all(map(is_variant, lines)):
+            reason = (
+                "Two versions of this text keep taking turns. Accept this only if both mean the same to you."
+            )
+            yield offer(reason, "ignore", _exactly(lines), lines)
+
+
+def _is_json_variant(line: str) -> bool:
+    """Whether a line of JSON says who answered, or else holds a sentence."""
+    name, _, value = line.partition('": ')
+    if STATUS.search(as_words(name)) or not value.startswith('"'):
+        return False
+    return is_plain_sentence(value) or bool(THROWAWAY_ID.search(name) and not STATUS.search(value))
 
 
 def order_rules(history: History) -> Iterator[Suggestion]:

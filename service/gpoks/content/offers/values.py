@@ -7,20 +7,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from gpoks.content.align import common_ends
+from gpoks.content.line_values import parse_line
+from gpoks.content.moments import moment_of
 from gpoks.content.noise import TIMESTAMP
 from gpoks.content.offers import Suggestion, offer
-from gpoks.content.offers.cautions import is_reading_time
+from gpoks.content.offers.cautions import DEADLINE, DOCUMENT, THROWAWAY_ID, as_words, is_reading_time
 from gpoks.content.offers.churn import History, Periphery, literal
 
 _MEANINGFUL_ID = re.compile(
     r"commit|sha\d*\b|md5|hash|checksum|digest|fingerprint|order|track|parcel|ship|invoice|booking|ticket|"
-    r"case|version|release|build|revision|\brev\b|deploy|latest|head\b|tag\b|serial|sku|isbn|code|coupon|"
+    r"case|version|release|build|revision|\brev\b|deploy|latest|head\b|(?<!e)tag\b|serial|sku|isbn|code|coupon|"
     r"voucher|key|password|address|block|transaction|product|model|winn|number|\bno\b",
-    re.I,
-)
-_THROWAWAY_ID = re.compile(
-    r"token|nonce|session|csrf|visitor|request|trace|cache|\bref|serve[dr]|node|host|\bpod\b|instance|debug|"
-    r"render|page ?(view )?id",
     re.I,
 )
 
@@ -44,7 +41,7 @@ class _Slot(NamedTuple):
         return f"{self.before} {self.after}"
 
 
-def value_rules(history: History, periphery: Periphery) -> Iterator[Suggestion]:
+def value_rules(history: History, periphery: Periphery, kind: str = "html") -> Iterator[Suggestion]:
     # A time that moves with the content is information; one that moves alone is not.
     steps = [set(old) ^ set(new) for old, new in pairwise(history)]
     idle_steps = [sorted(step) for step in steps if step and all(map(_is_volatile, step))]
@@ -54,7 +51,8 @@ def value_rules(history: History, periphery: Periphery) -> Iterator[Suggestion]:
             bare = not slot.label.strip() and all(
                 line in periphery.lines and line == form for form, line in slot.lines.items()
             )
-            if is_reading_time(slot.label) or (bare and len({form[-2:] for form in slot.lines}) > 1):
+            ticks = bare and len({form[-2:] for form in slot.lines}) > 1
+            if is_reading_time(slot.label) or ticks or _is_machine_stamp(slot):
                 yield from _rule(clock, slot, _TIME, history)
         for slot in _slots(history, _EPOCH):
             if is_reading_time(slot.label) and re.search(r"(?i:time|_at\b)|At\b", slot.label):
@@ -65,7 +63,9 @@ def value_rules(history: History, periphery: Periphery) -> Iterator[Suggestion]:
         random = any(re.search("[A-Za-z]", form) for form in slot.lines) and all(
             sum(common_ends(old, new)) < len(new) / 2 for old, new in pairwise(slot.lines)
         )
-        throwaway = _THROWAWAY_ID.search(slot.label) and not _MEANINGFUL_ID.search(slot.label)
+        # A JSON key's name need not be known, if its token moves while the rest stays.
+        idle = kind == "json" and len(idle_steps) == len(steps) >= 3
+        throwaway = (idle or THROWAWAY_ID.search(slot.label)) and not _MEANINGFUL_ID.search(slot.label)
         if random and throwaway and len(slot.lines) == len(history):
             yield from _rule("This looks like a random token, new every time.", slot, _TOKEN, history)
 
@@ -76,6 +76,16 @@ def value_rules(history: History, periphery: Periphery) -> Iterator[Suggestion]:
     ]
     if len(aged) >= 2:
         yield offer("Ages such as “5 minutes ago” change by themselves.", "ignore", _AGE.pattern, aged[-1])
+
+
+def _is_machine_stamp(slot: _Slot) -> bool:
+    """Whether the time moves forward with odd seconds, which nobody gives a deadline, in any language."""
+    moments = [moment_of(value) for form in slot.lines for value in parse_line(form).values]
+    seconds = [moment.seconds for moment in moments if moment and moment.has_date and moment.machine_made]
+    name = as_words(slot.label)
+    if len(seconds) != len(slot.lines) or DEADLINE.search(name) or DOCUMENT.search(name):
+        return False
+    return any(map(str.isalpha, name)) and seconds == sorted(seconds)
 
 
 def _is_volatile(line: str) -> bool:

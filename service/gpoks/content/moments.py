@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from typing import NamedTuple
 
 from gpoks.content.line_values import NUMBER, TIME, Value
-from gpoks.content.time_words import DAY, time_words
+from gpoks.content.time_words import time_words
 
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)[:時时](?P<minute>\d\d?)分?(?::?(?P<second>\d\d)(?P<fraction>[.,]\d+)?秒?)?"

@@ -12,7 +12,7 @@ from gpoks.alerts.noise.stamps import Stamp, stamp_of
 from gpoks.alerts.noise.value_keys import AGES, MovedValue
 from gpoks.content.align import common_ends
 from gpoks.content.moments import moment_of
-from gpoks.content.offers.cautions import says_updated, matters
+from gpoks.content.offers.cautions import matters, says_updated
 from gpoks.content.time_words import DAY
 
 # Not those that can stand for a value or a verdict, such as - ? ! * % and #.
@@ -84,7 +84,7 @@ class Evidence:
     def _age(self, value: MovedValue, age: int) -> Finding | None:
         last = self._memory.get(_LAST_CHANGE, 1)
         elapsed = self._now - last[0] if last and self._now is not None else None
-        # "5 minutes ago" and, a day later, "20 minutes ago" are two events. An age is rounded down by half at most.
+        # "5 minutes ago" and, a day later, "20 minutes ago" are two events. Twice the age allows for rounding.
         if elapsed is not None and elapsed > 2 * age + 3_600 and not says_updated(value.name):
             return None
         self._seen[AGES] = None
@@ -132,7 +132,7 @@ class Evidence:
 
 
 def _is_renumbering(old: list[str], new: list[str]) -> bool:
-    """Whether one run of consecutive numbers gave way to a later one, as when a table is emptied and filled."""
+    """Whether one run of consecutive numbers gave way to a later one, as when a table is refilled."""
     if not all(text.isdecimal() and len(text) < 20 for text in old + new):
         return False
     first, second = sorted(map(int, old)), sorted(map(int, new))

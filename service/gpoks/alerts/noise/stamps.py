@@ -5,7 +5,7 @@ from gpoks.alerts.noise.shapes import key
 from gpoks.alerts.noise.value_keys import MovedValue
 from gpoks.content.line_values import NUMBER
 from gpoks.content.moments import Moment, moment_of
-from gpoks.content.offers.cautions import DEADLINE, DOCUMENT, says_updated, names_a_time
+from gpoks.content.offers.cautions import DEADLINE, DOCUMENT, names_a_time, says_updated
 from gpoks.content.time_words import DAY
 
 # All in seconds.

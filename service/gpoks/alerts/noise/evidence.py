@@ -54,7 +54,7 @@ class Evidence:
 
     def of_block(self, block: ChangedBlock) -> Finding | None:
         # In code and data, any mark may matter.
-        if block.change.kind not in ("html", "feed", "pdf"):
+        if block.change.kind not in ("html", "feed", "pdf", "document"):
             return None
         went, came = "\n".join(block.went), "\n".join(block.came)
         if max(len(went), len(came)) > _LONGEST_BLOCK or _words(went) != _words(came):
@@ -84,7 +84,7 @@ class Evidence:
     def _age(self, value: MovedValue, age: int) -> Finding | None:
         last = self._memory.get(_LAST_CHANGE, 1)
         elapsed = self._now - last[0] if last and self._now is not None else None
-        # "5 minutes ago" and, a day later, "20 minutes ago" are two events. Twice the age allows for rounding.
+        # "5 minutes ago" and, a day later, "20 minutes ago" are two events. Doubling allows for rounding.
         if elapsed is not None and elapsed > 2 * age + 3_600 and not says_updated(value.name):
             return None
         self._seen[AGES] = None

@@ -106,8 +106,8 @@ def test_mail_carries_the_excerpt_as_text(api, site):
         change(api, site, name="Shop\r\nBcc: other@example.com", after="Prix: 18 € &lt;img src=x&gt;")
         (mail,) = wait_until(lambda: received)
     assert (mail["Subject"], mail["Bcc"]) == ("Changed: Shop Bcc: other@example.com", None)
-    assert mail.get_content_type() == "text/plain"
-    assert "+ Prix: 18 € <img src=x>" in mail.get_content()
+    assert "+ Prix: 18 € <img src=x>" in mail.get_body("plain").get_content()
+    assert "<img" not in mail.get_body("html").get_content()
 
 
 def test_the_address_guard_holds_for_webhooks_and_apprise(sqlite_url, site):

@@ -9,8 +9,8 @@ from tests.support.waiting import free_port
 
 
 @contextmanager
-def mail_server():
-    """Yields its port and the list of messages that it has received."""
+def mail_server(tls=None):
+    """Yields its port and the list of messages that it has received. With `tls`, it requires STARTTLS."""
     received = []
 
     class Handler:
@@ -19,7 +19,13 @@ def mail_server():
             return "250 OK"
 
     controller = Controller(
-        Handler(), "127.0.0.1", free_port(), server_hostname="localhost", ready_timeout=60
+        Handler(),
+        "127.0.0.1",
+        free_port(),
+        server_hostname="localhost",
+        ready_timeout=60,
+        tls_context=tls,
+        require_starttls=tls is not None,
     )
     controller.start()
     try:

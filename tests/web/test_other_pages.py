@@ -107,6 +107,41 @@ def test_a_receiver_is_added_tested_seen_failing_retried_and_deleted(page, serve
     expect(page.locator("#receivers")).to_contain_text("Nobody is notified yet")
 
 
+def test_a_receiver_is_named_worded_edited_and_turned_off(page, server, site):
+    page.goto("/notifications")
+    form, editor, receivers = page.locator("#subscribe"), page.locator("#editor"), page.locator("#receivers")
+    form.get_by_label("Webhook or Apprise URL").fill(site.set("/hook", "ok"))
+    form.get_by_text("Name, digest and wording").click()
+    form.get_by_label("Name", exact=True).fill(HOSTILE)
+    form.get_by_label("Format").select_option("Slack")
+    form.get_by_label("Body template").fill("{{ excerp }}")
+    page.expected.add("422")
+    press(page, "Add")
+    expect(form.get_by_role("alert")).to_contain_text("no variable `excerp`")
+    form.get_by_label("Body template").fill("Look:\n{{ excerpt }}")
+    press(page, "Add")
+    expect(receivers.locator("strong")).to_have_text(HOSTILE)
+
+    receivers.get_by_role("button", name="Edit").click()
+    expect(editor.get_by_label("Body template")).to_have_value("Look:\n{{ excerpt }}")
+    editor.get_by_label("Name", exact=True).fill("Team")
+    editor.get_by_label("Send").select_option("A daily digest")
+    press(editor, "Save")
+    expect(receivers).to_contain_text("daily digest")
+    receivers.get_by_role("button", name="Turn off Team").click()
+    expect(receivers.locator(".badge")).to_have_text("Off")
+    (stored,) = server.api.all("/v1/subscriptions")
+    assert [stored[name] for name in ("name", "format", "digest", "enabled")] == [
+        "Team",
+        "slack",
+        "daily",
+        False,
+    ]
+    receivers.get_by_role("button", name="Send a test").click()
+    (request,) = site.wait_for("/hook")
+    assert json.loads(request.body)["text"] == "Test from gpoks\nLook:\nThis subscription works."
+
+
 def test_a_file_is_tried_imported_and_exported(page, server, site):
     content = f"url;name\r\n{site.url('/a')};Café\r\nftp://b;Bad\r\n".encode("utf-16")
     page.goto("/import")

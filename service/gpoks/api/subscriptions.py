@@ -1,45 +1,78 @@
 """Subscriptions to notifications."""
 
-import asyncio
-import json
-from dataclasses import asdict
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, HTTPException
-from pydantic import BaseModel, ConfigDict, Field
+from fastapi import APIRouter
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from gpoks.api.common import Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
-from gpoks.application import writers
-from gpoks.application.editing import Refused
-from gpoks.application.service import Service
-from gpoks.notifications.sender import DeliveryError, new_secret
-from gpoks.polling.events import trial_event
+from gpoks.application import subscriptions
+from gpoks.application.subscriptions import Digest, Format
 from gpoks.resources import Tags, Text
-from gpoks.storage import outbox
-from gpoks.storage.outbox import Backlog, Subscription
 
 router = APIRouter(prefix="/v1/subscriptions", tags=["notifications"])
 
 
-class SubscriptionSpec(BaseModel):
+def _none_if_blank(text: str | None) -> str | None:
+    return (text or "").strip() or None
+
+
+def _without_defaults(schema: dict[str, Any]) -> None:
+    for field in schema["properties"].values():
+        field.pop("default", None)
+
+
+_OptionalText = Annotated[Text | None, AfterValidator(_none_if_blank)]
+_Url = Annotated[
+    Text,
+    AfterValidator(str.strip),
+    Field(description="An http(s) webhook or an Apprise URL.", examples=["https://example.com/hook"]),
+]
+
+
+class _Options(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    url: Text = Field(
-        description="An http(s) webhook or an Apprise URL.", examples=["https://example.com/hook"]
-    )
+    name: _OptionalText = None
     tags: Tags = Field([], description="Only resources with one of these tags; every resource if empty.")
+    format: Format | None = Field(None, description="Chosen from the URL if null.")
+    subject: _OptionalText = Field(None, description="A Jinja template.", examples=["{{ page }} changed"])
+    body: _OptionalText = Field(None, description="A Jinja template.", examples=["{{ excerpt }}"])
+    digest: Digest | None = Field(None, description="One message at the end of each hour or day, in UTC.")
+    enabled: bool = Field(True, description="While it is false, messages wait.")
+
+
+class SubscriptionSpec(_Options):
+    url: _Url
+
+
+class SubscriptionPatch(_Options):
+    """Only the fields that are given change."""
+
+    # A generated client would send a default, and so undo what is stored.
+    model_config = ConfigDict(json_schema_extra=_without_defaults)
+
+    url: _Url = ""
 
 
 class SubscriptionView(BaseModel):
     id: int
     label: str = Field(description="The URL, without the parts that may be keys.")
+    name: str | None
     tags: list[str]
+    format: Format
+    subject: str | None
+    body: str | None
+    digest: Digest | None
+    enabled: bool = Field(description="False if it was turned off, by the user or by answering 410.")
     created_at: Time
     delivered_at: Time | None
     failures: int = Field(description="Failed attempts in a row.")
     error: str | None
     pending: int = Field(description="Messages that will be tried.")
     failed: int = Field(description="Messages that were given up.")
+    set_aside: int = Field(description="Pending messages that it refuses while it takes others.")
+    resumes_at: Time | None = Field(description="While it rests after a failure, when it is tried again.")
 
 
 class NewSubscription(SubscriptionView):
@@ -53,6 +86,8 @@ class Delivery(BaseModel):
     due_at: Time | None = Field(description="Null if it was given up.")
     attempts: int
     error: str | None
+    set_aside: bool = Field(description="The receiver refused it and took another.")
+    awaits_digest: bool = Field(description="It becomes part of a digest at `due_at`.")
 
 
 class Trial(BaseModel):
@@ -60,85 +95,50 @@ class Trial(BaseModel):
     error: str | None = None
 
 
-def _view(subscription: Subscription, backlogs: dict[int, Backlog]) -> dict[str, Any]:
-    return asdict(subscription) | backlogs.get(subscription.id, Backlog())._asdict()
-
-
-def _missing(key: int) -> HTTPException:
-    return HTTPException(404, f"there is no subscription {key}")
-
-
-def _find(service: Service, key: int) -> Subscription:
-    with service.database.read() as connection:
-        if subscription := outbox.get_subscription(connection, key):
-            return subscription
-    raise _missing(key)
-
-
-def _subscribe(service: Service, **values: Any) -> Subscription:
-    with service.database.write() as connection:
-        return outbox.subscribe(connection, secret=new_secret(), created_at=service.clock.now(), **values)
-
-
 @router.post("", status_code=201, response_model=NewSubscription)
 async def add_subscription(service: Running, spec: SubscriptionSpec) -> Any:
-    url = spec.url.strip()
-    try:
-        label = await service.courier.sender.describe(url)
-    except ValueError as error:
-        raise Refused(f"url: {error}") from None
-    return _view(await writers.write(service, _subscribe, service, url=url, label=label, tags=spec.tags), {})
+    return await subscriptions.add(service, spec.model_dump())
 
 
 @router.get("", response_model=Page[SubscriptionView])
 def list_subscriptions(service: Running, limit: Limit = 100, cursor: Cursor = None) -> Any:
-    with service.database.read() as connection:
-        found = outbox.list_subscriptions(connection, limit + 1, id_cursor(cursor))
-        backlogs = outbox.backlogs(connection)
-    rows, following = split_page(found, limit, lambda subscription: subscription.id)
-    return {"items": [_view(subscription, backlogs) for subscription in rows], "next": following}
+    found = subscriptions.page(service, limit + 1, id_cursor(cursor))
+    items, following = split_page(found, limit, lambda subscription: subscription["id"])
+    return {"items": items, "next": following}
 
 
 @router.get("/{id}", response_model=SubscriptionView)
 def get_subscription(service: Running, id: Id) -> Any:
-    subscription = _find(service, id)
-    with service.database.read() as connection:
-        return _view(subscription, outbox.backlogs(connection))
+    return subscriptions.show(service, id)
+
+
+@router.patch("/{id}", response_model=SubscriptionView)
+async def edit_subscription(service: Running, id: Id, patch: SubscriptionPatch) -> Any:
+    """Undelivered messages are tried again at once if it is turned on, or what is sent where changes."""
+    return await subscriptions.edit(service, id, patch.model_dump(exclude_unset=True))
 
 
 @router.delete("/{id}", status_code=204)
 async def delete_subscription(service: Running, id: Id) -> None:
-    if not await writers.transact(service, lambda connection: outbox.unsubscribe(connection, id)):
-        raise _missing(id)
+    await subscriptions.remove(service, id)
 
 
 @router.post("/{id}/test")
 async def send_test(service: Running, id: Id) -> Trial:
     """Send a test message now, and say how it went."""
-    subscription, event = await asyncio.to_thread(_find, service, id), trial_event(service.clock.now())
-    try:
-        async with service.courier.sender.open(subscription) as send:
-            await send(event.id, event.payload)
-    except DeliveryError as error:
-        return Trial(delivered=False, error=str(error))
-    return Trial(delivered=True)
+    error = await subscriptions.send_test(service, id)
+    return Trial(delivered=error is None, error=error)
 
 
 @router.get("/{id}/deliveries", response_model=Page[Delivery])
 def list_deliveries(service: Running, id: Id, limit: Limit = 100, cursor: Cursor = None) -> Any:
     """Messages that have not been delivered, oldest first."""
-    _find(service, id)
-    with service.database.read() as connection:
-        found = outbox.list_messages(connection, id, limit + 1, id_cursor(cursor))
-    rows, following = split_page(found, limit, lambda message: message.id)
-    return {
-        "items": [row._asdict() | {"payload": json.loads(row.payload)} for row in rows],
-        "next": following,
-    }
+    found = subscriptions.undelivered(service, id, limit + 1, id_cursor(cursor))
+    items, following = split_page(found, limit, lambda message: message["id"])
+    return {"items": items, "next": following}
 
 
 @router.post("/{id}/retry", status_code=204)
 async def retry_deliveries(service: Running, id: Id) -> None:
-    """Try every undelivered message again now, those given up included."""
-    await asyncio.to_thread(_find, service, id)
-    await writers.transact(service, lambda connection: outbox.retry(connection, id))
+    """Turn it on, and try every undelivered message again now, those given up included."""
+    await subscriptions.retry(service, id)

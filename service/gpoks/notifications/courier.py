@@ -1,25 +1,24 @@
-"""Emptying the outbox: one task for each subscription with something due, so that none waits for another."""
+"""Emptying the outbox: one task for each subscription with something due, so that none waits for another.
+
+A receiver gets its messages oldest first. When one fails, the receiver rests and the others wait
+behind it. Now and then a later message is sent as a probe: if that is accepted, the fault was the
+first message's own, and it is set aside to be retried by itself.
+"""
 
 import asyncio
-import logging
-import random
 
 from gpoks.clock import Clock
 from gpoks.metrics import Metrics
-from gpoks.notifications.sender import DeliveryError, Sender
+from gpoks.notifications import retries
+from gpoks.notifications.receiver_queue import ReceiverQueue
+from gpoks.notifications.retries import LONGEST_PAUSE, LONGEST_RETRY, DeliveryError, backoff  # noqa: F401
+from gpoks.notifications.sender import Send, Sender
 from gpoks.polling.loop import Loop
 from gpoks.storage import outbox
 from gpoks.storage.leadership import Term
 from gpoks.storage.outbox import Message, Subscription
 
-log = logging.getLogger(__name__)
-
 DELIVERY_PERIOD = 1.0
-LONGEST_PAUSE, LONGEST_RETRY = 300.0, 3600.0
-
-
-def backoff(failures: int, longest: float) -> float:
-    return min(2.0 ** min(failures, 20), longest) * random.uniform(0.5, 1)
 
 
 class Courier:
@@ -33,8 +32,9 @@ class Courier:
         if (term := self._loop.term) is None or not self._loop.leased:
             return
         with self._loop.edge("deliver", term):
+            busy = set(self._tasks)  # One that ends during the query may have just begun a rest.
             for subscription in await asyncio.to_thread(self._due, term):
-                if subscription.id not in self._tasks:
+                if subscription.id not in busy and subscription.id not in self._tasks:
                     self._tasks[subscription.id] = asyncio.create_task(self._serve(term, subscription))
 
     async def idle(self) -> None:
@@ -44,49 +44,43 @@ class Courier:
         for task in self._tasks.values():
             task.cancel()
         await self.idle()
-
-    async def _serve(self, term: Term, subscription: Subscription) -> None:
-        failures = subscription.failures
-        try:
-            with self._loop.edge("deliver", term):
-                async with self.sender.open(subscription) as send:
-                    while self._loop.leased and (
-                        message := await asyncio.to_thread(self._next, term, subscription)
-                    ):
-                        try:
-                            await send(message.message_id, message.payload)
-                        except DeliveryError as error:
-                            failures += 1
-                            await asyncio.to_thread(self._failed, term, message, error, failures)
-                            if error.down:
-                                break
-                        else:
-                            failures = 0
-                            await asyncio.to_thread(self._delivered, term, message)
-        finally:
-            del self._tasks[subscription.id]
+        await self.sender.aclose()
 
     def _due(self, term: Term) -> list[Subscription]:
         with term.database.read() as connection:
             return outbox.due_subscriptions(connection, self._clock.now())
 
-    def _next(self, term: Term, subscription: Subscription) -> Message | None:
-        with term.database.read() as connection:
-            return outbox.next_message(connection, subscription.id, self._clock.now())
+    async def _serve(self, term: Term, subscription: Subscription) -> None:
+        queue = ReceiverQueue(term, subscription, self._clock)
+        try:
+            with self._loop.edge("deliver", term):
+                await asyncio.to_thread(queue.make_digests)
+                async with self.sender.open(subscription) as send:
+                    while self._loop.leased and (message := await asyncio.to_thread(queue.next)):
+                        if not await self._deliver(queue, send, message):
+                            break
+        finally:
+            del self._tasks[subscription.id]
 
-    def _delivered(self, term: Term, message: Message) -> None:
-        self._metrics.deliveries.labels("delivered").inc()
-        with term.write() as connection:
-            outbox.delivered(connection, message, self._clock.now())
-
-    def _failed(self, term: Term, message: Message, error: DeliveryError, failures: int) -> None:
-        self._metrics.deliveries.labels("failed").inc()
-        if failures == 1:
-            log.warning(
-                "delivery failed", extra={"subscription_id": message.subscription_id, "error": str(error)}
-            )
-        now = self._clock.now()
-        due_at = None if error.permanent else now + backoff(message.attempts + 1, LONGEST_RETRY)
-        resume_at = now + backoff(failures, LONGEST_PAUSE) if error.down else 0.0
-        with term.write() as connection:
-            outbox.failed(connection, message, str(error), due_at, resume_at)
+    async def _deliver(self, queue: ReceiverQueue, send: Send, oldest: Message) -> bool:
+        """Send a message, or else a probe. False if the receiver is to be left alone for now."""
+        refused: list[Message] = []
+        message: Message | None = oldest
+        while message:
+            try:
+                await send(message.message_id, message.payload)
+            except DeliveryError as error:
+                self._metrics.deliveries.labels("failed").inc()
+                if message.set_aside and not error.permanent and error.retry_after is None:
+                    await asyncio.to_thread(queue.refused_again, message, error)
+                    return True
+                await asyncio.to_thread(queue.failed, message, error)
+                if not retries.should_probe(error, queue.failures, oldest.attempts + 1, len(refused)):
+                    return False
+                refused.append(message)
+                message = await asyncio.to_thread(queue.probe, refused)
+            else:
+                self._metrics.deliveries.labels("delivered").inc()
+                await asyncio.to_thread(queue.delivered, message, refused)
+                return True
+        return False

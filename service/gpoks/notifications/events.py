@@ -1,14 +1,56 @@
-"""An event as a short text, for mail and chat."""
+"""The default wording of an event, for mail and chat.
+
+A message may have been stored by an earlier release, so any field of its data may be missing.
+"""
 
 import json
+from collections.abc import Mapping
+from typing import Any
 
-_TITLES = {"change.detected": "Changed", "resource.broken": "Broken", "resource.recovered": "Working again"}
+Payload = Mapping[str, Any]  # `type`, `timestamp` and `data`
+
+LONGEST_SUBJECT = 200
+
+_HEADLINES = {
+    "change.detected": "Changed",
+    "resource.broken": "Broken",
+    "resource.recovered": "Working again",
+    "network.down": "gpoks cannot reach the network",
+    "network.recovered": "gpoks can reach the network again",
+    "test": "Test from gpoks",
+}
+
+
+def one_line(text: str, limit: int = LONGEST_SUBJECT) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def headline(kind: str) -> str:
+    return _HEADLINES.get(kind) or kind.replace(".", " ").replace("_", " ").capitalize()
+
+
+def page_name(data: Mapping[str, Any]) -> str:
+    """Empty for an event that is about no page."""
+    return one_line(data.get("name") or data.get("title") or data.get("url") or "")
+
+
+def default_subject(event: Payload) -> str:
+    page, summary = page_name(event["data"]), event["data"].get("summary")
+    if summary:
+        return one_line(summary if page in summary else f"{summary} · {page}")
+    return one_line(headline(event["type"]) + (f": {page}" if page else ""))
+
+
+def default_body(event: Payload, already_shown: str = "") -> str:
+    """Leaves out a summary or a title that is part of `already_shown`."""
+    data = event["data"]
+    lead = [text for name in ("summary", "title") if (text := data.get(name)) and text not in already_shown]
+    rest = [text for name in ("excerpt", "error", "url", "link") if (text := data.get(name))]
+    return "\n\n".join(lead + rest) or headline(event["type"])
 
 
 def as_text(payload: str) -> tuple[str, str]:
-    """A title of one line, and a body."""
+    """A subject of one line, and a body."""
     event = json.loads(payload)
-    data = event["data"]
-    title = f"{_TITLES[event['type']]}: {data['name'] or data['url']}" if "url" in data else "Test from gpoks"
-    body = "\n\n".join(filter(None, (data.get(name) for name in ("url", "excerpt", "error", "link"))))
-    return " ".join(title.split())[:200], body
+    return default_subject(event), default_body(event)

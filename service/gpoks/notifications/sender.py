@@ -1,4 +1,4 @@
-"""Sending one notification: as a signed Standard Webhook, or through Apprise."""
+"""Sending one notification: as a signed webhook, or through Apprise."""
 
 import asyncio
 import base64
@@ -12,33 +12,28 @@ from contextlib import asynccontextmanager, suppress
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
-from urllib.parse import parse_qs, unquote
+from urllib.parse import parse_qs
 
 from standardwebhooks import Webhook
 
 from gpoks.errors import Kind, PollError
 from gpoks.fetching.client import Client
+from gpoks.fetching.failures import retry_after
 from gpoks.fetching.guard import Guard
 from gpoks.fetching.urls import check_url, host_of, split_credentials
-from gpoks.notifications.events import as_text
+from gpoks.notifications.compose import compose
+from gpoks.notifications.formats import CHAT_WEBHOOKS, chat_message, is_webhook
+from gpoks.notifications.mail import as_html
+from gpoks.notifications.medium import Medium
+from gpoks.notifications.retries import DeliveryError, status_error
+from gpoks.notifications.templates import Templates
 from gpoks.settings import Settings
 from gpoks.storage.outbox import Subscription
 
 _APPRISE_START_UP = 30.0
 
 Send = Callable[[str, str], Awaitable[None]]  # takes a message's id and payload
-
-
-class DeliveryError(Exception):
-    """`permanent` if trying again cannot help; `down` if the receiver would fail any message just now."""
-
-    def __init__(self, message: str, permanent: bool = False, down: bool = True) -> None:
-        super().__init__(message)
-        self.permanent, self.down = permanent, down
-
-
-def is_webhook(url: str) -> bool:
-    return url.lower().startswith(("http://", "https://"))
+_Ask = Callable[[dict[str, str]], Awaitable[dict[str, Any]]]  # a request to the Apprise process
 
 
 def new_secret() -> str:
@@ -48,6 +43,10 @@ def new_secret() -> str:
 class Sender:
     def __init__(self, settings: Settings, client: Client) -> None:
         self._settings, self._client = settings, client
+        self.templates = Templates()
+
+    async def aclose(self) -> None:
+        await self.templates.aclose()
 
     async def describe(self, url: str) -> str:
         """A label that gives away no part of a URL that may be a key. ValueError if it cannot be used."""
@@ -61,9 +60,15 @@ class Sender:
                 Guard(self._settings.allow_private).check_url(plain := split_credentials(check_url(url))[0])
                 return f"{scheme.lower()}://{host_of(plain)}/…"
             async with self._apprise() as ask:
-                return f"{(await ask({'url': url}))['service']} ({scheme.lower()}://…)"
+                service = await ask({"url": url})
         except (PollError, DeliveryError) as error:
             raise ValueError(str(error)) from None
+        if not service["verifies"]:
+            raise ValueError(
+                "certificates are always verified; remove `verify`, and name the server's certificate "
+                "or its authority in GPOKS_CA_BUNDLE"
+            )
+        return f"{service['name']} ({scheme.lower()}://…)"
 
     @asynccontextmanager
     async def open(self, subscription: Subscription) -> AsyncIterator[Send]:
@@ -72,38 +77,54 @@ class Sender:
             yield partial(self._post, subscription)
             return
         async with self._apprise() as ask:
+            yield partial(self._notify, subscription, ask)
 
-            async def notify(_: str, payload: str) -> None:
-                title, body = as_text(payload)
-                await ask({"url": subscription.url, "title": title, "body": body})
+    async def _notify(self, subscription: Subscription, ask: _Ask, _message_id: str, payload: str) -> None:
+        service = await ask({"url": subscription.url})
+        medium = Medium(service["chat"], service["limit"])
+        subject, body = await compose(json.loads(payload), subscription, medium, self.templates)
+        if service["html"]:
+            body = await asyncio.to_thread(as_html, body)
+        await ask({"url": subscription.url, "title": subject, "body": body})
 
-            yield notify
+    async def _webhook_body(self, subscription: Subscription, payload: str) -> str:
+        chat = CHAT_WEBHOOKS.get(subscription.format)
+        templated = bool(subscription.subject or subscription.body)
+        if not (chat or templated):
+            return payload
+        event = json.loads(payload)
+        subject, body = await compose(event, subscription, chat or Medium(), self.templates)
+        if chat:
+            return json.dumps(chat_message(subscription.format, f"{subject}\n{body}", templated))
+        event["data"] |= {"subject": subject, "body": body}
+        return json.dumps(event)
 
     async def _post(self, subscription: Subscription, message_id: str, payload: str) -> None:
         url, credentials = split_credentials(subscription.url)
+        body = await self._webhook_body(subscription, payload)
         now = datetime.now(UTC).replace(microsecond=0)
         headers = {
             "Content-Type": "application/json",
             "webhook-id": message_id,
             "webhook-timestamp": str(int(now.timestamp())),
-            "webhook-signature": Webhook(subscription.secret).sign(message_id, now, payload),
+            "webhook-signature": Webhook(subscription.secret).sign(message_id, now, body),
         }
         try:
-            status = await self._client.post(url, payload.encode(), headers | credentials)
+            answer = await self._client.post_for_answer(url, body.encode(), headers | credentials)
         except PollError as error:
             raise DeliveryError(error.message, permanent=error.kind is Kind.ADDRESS) from None
-        if not 200 <= status < 300:
-            hint = "; redirects are not followed" if 300 <= status < 400 else ""
-            down = status >= 500 or status in (408, 429)
-            raise DeliveryError(f"the receiver answered {status}{hint}", permanent=status == 410, down=down)
+        if not 200 <= answer.status < 300:
+            raise status_error(answer.status, retry_after(answer.headers, now.timestamp()))
 
     @asynccontextmanager
-    async def _apprise(self) -> AsyncIterator[Callable[[dict[str, str]], Awaitable[dict[str, Any]]]]:
+    async def _apprise(self) -> AsyncIterator[_Ask]:
         environment = {
             name: value
             for name, value in os.environ.items()
             if not name.startswith("GPOKS_") and not name.lower().endswith("_proxy")
         }
+        if self._settings.ca_bundle:
+            environment["GPOKS_CA_BUNDLE"] = str(self._settings.ca_bundle)
         process = await asyncio.create_subprocess_exec(
             *(sys.executable, "-P", "-m", "gpoks.notifications.apprise_process"),
             *map(str, self._settings.allow_private),
@@ -115,9 +136,17 @@ class Sender:
         try:
             yield partial(_ask, process, self._settings.timeout + _APPRISE_START_UP)
         finally:
-            with suppress(ProcessLookupError):
-                process.kill()
-            await process.communicate(b"")
+            await _end(process)
+
+
+async def _end(process: asyncio.subprocess.Process) -> None:
+    with suppress(ProcessLookupError):
+        process.kill()
+    closed = asyncio.create_task(process.communicate(b""))
+    try:
+        await asyncio.shield(closed)
+    finally:  # The service may stop just now, and would leave the pipes open.
+        await closed
 
 
 async def _ask(
@@ -130,14 +159,5 @@ async def _ask(
     except (OSError, ValueError, RuntimeError):
         raise DeliveryError("Apprise failed, or did not answer within GPOKS_TIMEOUT") from None
     if "error" in answer:
-        error = answer["error"] if answer.get("refused") else _redact(answer["error"], request["url"])
-        raise DeliveryError(error, permanent=answer.get("refused", False))
+        raise DeliveryError(answer["error"], permanent=answer.get("refused", False))
     return answer
-
-
-def _redact(message: str, url: str) -> str:
-    """Any part of an Apprise URL may be a key, and its warnings quote them."""
-    parts = set(re.split(r"[/:@?&=#]+", url.partition("://")[2]))
-    for part in sorted(parts | set(map(unquote, parts)), key=len, reverse=True):
-        message = message.replace(part, "…") if len(part) > 3 else message
-    return message[:300]

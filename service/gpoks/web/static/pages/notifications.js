@@ -1,18 +1,21 @@
 import { action, confirmed, toast } from "../actions.js";
 import { call, get, live } from "../api.js";
 import { $, h, show } from "../dom.js";
-import { edits, onSubmit } from "../form.js";
+import { clearProblem, edits, fill, onSubmit } from "../form.js";
 import { number, plural, secondsUntil, sentence, title } from "../format.js";
 import { Pager } from "../paging.js";
 import { badge, empty, scrolling, table, tagLink, time } from "../widgets.js";
 
 const MOST_MESSAGES = 20;
 const form = $("subscribe");
+const editForm = $("receiver");
 const refresh = live(load, draw);
 const pager = new Pager($("pager"), refresh);
 const trials = new Map();
 const address = (receiver) => `/v1/subscriptions/${receiver.id}`;
-const isFailing = (receiver) => receiver.failures > 0 || receiver.failed > 0;
+const isFailing = (receiver) => receiver.failures > 0 || receiver.failed > 0 || receiver.set_aside > 0;
+const nameOf = (receiver) => receiver.name ?? receiver.label;
+let editing;
 
 show($("feed"), $("feed").href);
 
@@ -37,10 +40,23 @@ async function retry(receiver) {
   await refresh();
 }
 
+async function toggle(receiver) {
+  await call("PATCH", address(receiver), { enabled: !receiver.enabled });
+  toast(receiver.enabled ? "Turned off. Its messages wait for up to 30 days." : "Turned on.");
+  await refresh();
+}
+
+function edit(receiver) {
+  editing = receiver;
+  clearProblem(editForm);
+  fill(editForm, receiver, { overwrite: true });
+  $("editor").showModal();
+}
+
 async function remove(receiver) {
   const undelivered = receiver.pending + receiver.failed;
   const loss = `It gets no further notifications${undelivered ? `, and ${plural(undelivered, "undelivered message")} will be dropped` : ""}.`;
-  if (!(await confirmed(`Delete ${receiver.label}?`, loss, "Delete"))) return;
+  if (!(await confirmed(`Delete ${nameOf(receiver)}?`, loss, "Delete"))) return;
   await call("DELETE", address(receiver));
   await refresh();
 }
@@ -56,24 +72,40 @@ function messageTable(messages) {
     scrolling("Undelivered messages", table(columns, messages.map((message) => ({ key: message.message_id, cells: cells(message) })))));
 }
 
+function stateBadge(receiver) {
+  if (!receiver.enabled) return badge("Off", receiver.error ? "bad" : "");
+  if (isFailing(receiver)) return badge("Failing", "bad");
+  return receiver.delivered_at ? badge("Working", "accent") : badge("New");
+}
+
+function failureNotice(receiver) {
+  const cause = receiver.error ?? (receiver.failed ? "some messages were given up" : "it refuses some messages and takes others");
+  return h("div.notice.bad.split.wrap",
+    h("span", sentence(cause), receiver.resumes_at && [" Next try ", time(receiver.resumes_at), "."]),
+    action("button", "Retry now", () => retry(receiver), `for ${nameOf(receiver)}`));
+}
+
 function receiverRow(receiver) {
-  const { label, pending, failed, delivered_at: delivered } = receiver;
+  const { pending, failed, digest, delivered_at: delivered } = receiver;
+  const name = nameOf(receiver);
   return h("li", { "data-key": receiver.id },
-    h("div.split.wrap",
-      h("div",
-        h("div.row", h("strong", label), isFailing(receiver) ? badge("Failing", "bad") : delivered ? badge("Working", "accent") : badge("New")),
+    h("div.stack",
+      h("div.split.wrap", h("div",
+        h("div.row", h("strong", name), stateBadge(receiver)),
         h("small",
+          receiver.name && `${receiver.label} · `,
           receiver.tags.length ? receiver.tags.map((tag) => [tagLink(tag), " "]) : "All resources ",
+          digest && `· ${digest} digest `,
           delivered ? ["· last delivery ", time(delivered)] : "· nothing delivered yet",
           pending > 0 && ` · ${number(pending)} waiting`,
-          failed > 0 && ` · ${number(failed)} given up`)),
+          failed > 0 && ` · ${number(failed)} given up`))),
       h("div.row",
-        action("button", "Send a test", () => test(receiver), `to ${label}`),
-        action("button", "Delete", () => remove(receiver), label))),
+        action("button", "Send a test", () => test(receiver), `to ${name}`),
+        action("button", "Edit", () => edit(receiver), name),
+        action("button", receiver.enabled ? "Turn off" : "Turn on", () => toggle(receiver), name),
+        action("button", "Delete", () => remove(receiver), name))),
     trials.has(receiver.id) && h("p.muted", trials.get(receiver.id)),
-    isFailing(receiver) && h("div.notice.bad.split.wrap",
-      h("span", sentence(receiver.error ?? "some messages were given up")),
-      action("button", "Retry now", () => retry(receiver), `for ${label}`)),
+    isFailing(receiver) && failureNotice(receiver),
     receiver.messages?.length > 0 && messageTable(receiver.messages));
 }
 
@@ -97,11 +129,19 @@ function secretNotice({ label, secret }) {
 }
 
 onSubmit(form, async () => {
-  const spec = edits(form);
-  const receiver = await call("POST", "/v1/subscriptions", spec);
+  const receiver = await call("POST", "/v1/subscriptions", edits(form));
   form.reset();
-  // Only webhooks are signed.
-  if (/^https?:/i.test(spec.url)) show($("secret"), secretNotice(receiver));
-  else toast(`Added ${receiver.label}. Send it a test.`);
+  // No other kind of receiver can check a signature.
+  if (receiver.format === "standard") show($("secret"), secretNotice(receiver));
+  else toast(`Added ${nameOf(receiver)}. Send it a test.`);
+  await refresh();
+});
+
+$("cancel").onclick = () => $("editor").close();
+$("editor").onclose = () => ($("edit-url").value = "");
+onSubmit(editForm, async () => {
+  await call("PATCH", address(editing), edits(editForm));
+  $("editor").close();
+  toast("Saved.");
   await refresh();
 });

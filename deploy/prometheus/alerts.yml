@@ -51,7 +51,7 @@ groups:
           summary: Greatest intervals are not kept. Raise the budget or GPOKS_MAX_INTERVAL.
 
       - alert: GpoksDeliveriesStuck
-        expr: max by (job) (gpoks_outbox_messages) > 0 and sum by (job) (rate(gpoks_deliveries_total{outcome="failed"}[1h])) > 0
+        expr: max by (job) (gpoks_outbox_messages) > 0 and sum by (job) (rate(gpoks_deliveries_total{outcome="failed"}[2h])) > 0
         for: 30m
         labels: {severity: warning}
         annotations:

@@ -95,6 +95,9 @@ def test_a_month_is_known_in_the_language_of_the_page():
         ("1.299", "de", 0, "1299"),
         ("1.299", "de", 40, "1299"),
         ("1.299 ₫", "en", None, "1299"),
+        ("USD 1,299", None, None, "1299"),
+        ("1,085 $", "de", None, "1.085"),
+        ("156.789 JPY", "en", None, "156.789"),
     ],
 )
 def test_an_ambiguous_number_is_settled_by_language_and_earlier_value(text, language, previous, value):

@@ -14,6 +14,7 @@ _SPELLINGS = {
     "BGN": "лв",
     "BHD": "د.ب",
     "BRL": "R$",
+    "BYN": "б.р",
     "CAD": "C$ CA$ CAN$ CDN$",
     "CHF": "SFr Fr.",
     "CNY": "CN¥ RMB",
@@ -87,7 +88,7 @@ _CODES_THAT_ARE_WORDS = ("ALL", "AMD", "BOB", "CUP", "GEL", "MOP", "PEN", "SOS",
 _AT_HOME_ONLY = {"ft": "HUF", "kn": "HRK", "din": "RSD", "r": "ZAR", "sr": "SAR", "tk": "BDT"}
 _AT_HOME_ONLY.update({code: code for code in _CODES_THAT_ARE_WORDS})
 
-_LETTER = "A-Za-zÀ-ÿА-я"
+_LETTER = "A-Za-zÀ-ÖØ-öø-ӿ"  # Latin, Greek and Cyrillic; other scripts put no space before a sign
 _SIGN = "|".join(map(re.escape, sorted(_MEANINGS, key=len, reverse=True)))
 _CODE = "(?-i:[A-Z]{3})"
 _BEFORE = re.compile(

@@ -91,11 +91,17 @@ def read_number(
 
     as_decimal, as_grouped = values
     mark = "." if "." in numeral[0] else ","
-    if not power and _cannot_be_decimal(mark, sign, currency):
-        return Number(as_grouped, currency)
     local_mark = decimal_mark(language) if language else None
-    by_language = None if local_mark is None else as_decimal if mark == local_mark else as_grouped
-    value = _settle(values, by_language, previous)
+    expected = None if local_mark is None else as_decimal if mark == local_mark else as_grouped
+    # Beside a code it may be a rate of exchange, which has decimals, so there the language goes first.
+    if (
+        sign
+        and not power
+        and (expected is None or not sign.isupper())
+        and _suggests_thousands(mark, currency, is_sign_first=sign in before)
+    ):
+        expected = as_grouped
+    value = _settle(values, expected, previous)
     if value is not None:
         return Number(value, currency)
     return Number(
@@ -107,13 +113,15 @@ def read_number(
     )
 
 
-def find_amounts(text: str, language: str | None, currency: str | None = None) -> Iterator[Amount]:
-    """Each number in a text from `plain_digits`, read as a shop's price.
+def find_amounts(
+    text: str, language: str | None, currency: str | None = None, start: int = 0, end: int | None = None
+) -> Iterator[Amount]:
+    """Each number in text[start:end], read as a shop's price. The text has been through `plain_digits`.
 
     A price has three decimals only in a currency such as the Kuwaiti dinar, so none is ambiguous.
     `currency` is that of a number with no sign.
     """
-    for numeral in NUMERAL.finditer(text):
+    for numeral in NUMERAL.finditer(text, start, len(text) if end is None else end):
         values = readings(numeral[0])
         if not values or "e" in numeral[0].lower() or _is_part_of_name(text, numeral, language):
             continue
@@ -162,21 +170,21 @@ def _scaled(value: Decimal, power: int) -> Decimal:
     return Decimal(f"{value.scaleb(power):f}") if power else value
 
 
-def _cannot_be_decimal(mark: str, sign: str | None, currency: str | None) -> bool:
-    """Yen have no decimals, and those who write dollars, pounds or rupees to three places use a dot."""
-    if mark == "," and sign in ("$", "£", "₹"):
+def _suggests_thousands(mark: str, currency: str | None, *, is_sign_first: bool) -> bool:
+    """Yen have no decimals, and those who put $, £ or ₹ first write decimals with a dot."""
+    if mark == "," and is_sign_first and currency in ("USD", "GBP", "INR"):
         return True
     return currency is not None and currency_decimals(currency) == 0
 
 
-def _settle(values: list[Decimal], by_language: Decimal | None, previous: float | None) -> Decimal | None:
+def _settle(values: list[Decimal], expected: Decimal | None, previous: float | None) -> Decimal | None:
     """Many pages keep their template's language, so an earlier value that is very close overrules it."""
     if not previous or not math.isfinite(previous):
-        return by_language
+        return expected
     distance, nearest = min((abs(math.log(abs(value)) - math.log(abs(previous))), value) for value in values)
     if distance > math.log(_NEAR):
-        return by_language
-    if by_language in (None, nearest) or distance <= math.log(_NEAR_ENOUGH_TO_OVERRULE_LANGUAGE):
+        return expected
+    if expected in (None, nearest) or distance <= math.log(_NEAR_ENOUGH_TO_OVERRULE_LANGUAGE):
         return nearest
     return None
 

@@ -1,14 +1,18 @@
 """CPU time of extraction, as a ratio to the HTML parser alone, and of diffs and refusals.
 
-    python benchmarks/extraction.py [PAGES]
+    python benchmarks/extraction.py [PAGES] [--against CHECKOUT]
 
 PAGES is a folder that is searched for *.html files; without it, only generated pages are measured.
+CHECKOUT is another version of this repository, whose extraction is then timed in turns with this one's.
 """
 
 import argparse
+import multiprocessing
 import random
+import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -61,6 +65,21 @@ def compare(title: str, pages: list[bytes]) -> None:
         print(f"  {name:20}{cost:7.2f} ms {cost / floor:5.1f}x")
 
 
+def default_cost(pages: list[bytes]) -> float:
+    return milliseconds(lambda: [attempt(page, Filters()) for page in pages], 1) / len(pages)
+
+
+def compare_versions(title: str, pages: list[bytes], checkout: Path) -> None:
+    # A spawned process starts with this one's sys.path, and so imports gpoks from the checkout.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as other:
+        sys.path.insert(0, str(checkout / "service"))
+        other.submit(default_cost, pages).result()
+        del sys.path[0]
+        rounds = [(default_cost(pages), other.submit(default_cost, pages).result()) for _ in range(15)]
+    ours, theirs = map(min, zip(*rounds, strict=True))
+    print(f"{title}: {ours:.2f} ms against {theirs:.2f} ms in {checkout} ({ours / theirs:.2f}x)")
+
+
 def worst_cases() -> None:
     entities = "".join(f'<!ENTITY e{level + 1} "{f"&e{level};" * 10}">' for level in range(9))
     bomb = f'<?xml version="1.0"?><!DOCTYPE n [<!ENTITY e0 "a">{entities}]><n>&e9;</n>'
@@ -82,11 +101,18 @@ def worst_cases() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("pages", type=Path, nargs="?")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT")
     args = parser.parse_args()
-    compare("generated", [generated_page(seed) for seed in range(100)])
+    if args.against and not (args.against / "service" / "gpoks").is_dir():
+        parser.error(f"{args.against} has no service/gpoks")
+    sets = {"generated": [generated_page(seed) for seed in range(100)]}
     if args.pages:
         files = sorted(args.pages.rglob("*.html"))
-        compare("captured", [file.read_bytes() for file in files[:: max(1, len(files) // 40)]])
+        sets["captured"] = [file.read_bytes() for file in files[:: max(1, len(files) // 40)]]
+    for title, pages in sets.items():
+        compare(title, pages)
+        if args.against:
+            compare_versions(f"  {title}", pages, args.against)
     worst_cases()
 
 

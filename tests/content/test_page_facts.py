@@ -82,3 +82,14 @@ def test_an_ordinary_page_needs_no_browser_however_short(content):
 def test_a_selector_without_a_match_has_an_error_of_its_own(filters):
     with pytest.raises(NoMatch):
         facts(PAGE, **filters)
+
+
+def test_a_selector_that_misses_in_a_shell_points_to_the_browser():
+    with pytest.raises(NoMatch, match="set browser"):
+        facts(f"{MENU}<div id=app></div>{SCRIPT}", css=".price")
+
+
+def test_a_guessed_encoding_is_a_warning():
+    found = extract("<title>商品</title><p>商品已售完".encode("gbk"), "text/html", Filters())
+    assert (found.text, found.facts.title) == ("商品已售完", "商品")
+    assert "gb18030 is a guess" in found.facts.warnings[0]

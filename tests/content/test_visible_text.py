@@ -183,3 +183,7 @@ def test_an_address_that_cloudflare_scrambled_is_read_whatever_the_key(key):
     assert read(page) == "zoë@shop.test\nas sent"
     assert read(page, xpath="//span/text()") == "zoë@shop.test"
     assert read(page, css="a", links=True) == "zoë@shop.test <mailto:zoë@shop.test>"
+
+
+def test_drawings_within_drawings_are_read_once():
+    assert read("<svg><text>a" * 2000) == " ".join("a" * 2000)

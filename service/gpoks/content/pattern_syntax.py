@@ -85,8 +85,10 @@ def _required_steps(pattern: str) -> list[str]:
     steps: list[str] = []
     depth = 0
     for token in _TOKEN.findall(pattern):
+        if token.startswith("(") and token.endswith(")"):
+            continue  # flags, which match nothing
         if token.startswith("(") or token == ")":
-            depth += token.startswith("(") - token.endswith(")")
+            depth += -1 if token == ")" else 1
             steps.append("")
         elif depth:
             continue

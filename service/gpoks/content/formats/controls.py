@@ -1,6 +1,7 @@
 """What a form's controls show besides the text between their tags: values, choices and states."""
 
 import re
+from itertools import islice
 
 from selectolax.lexbor import LexborNode
 
@@ -8,6 +9,7 @@ from gpoks.content.text import BREAK
 
 Attributes = dict[str, str | None]
 
+_MOST_LABEL_NODES = 100
 _BUTTONS = ("submit", "button", "reset")
 _TICKED = ("checkbox", "radio")
 _WITHOUT_TEXT = ("hidden", "password", "file", "image")
@@ -78,7 +80,7 @@ def previous_element(node: LexborNode) -> LexborNode | None:
 
 def _last_text(control: LexborNode) -> LexborNode | None:
     last = None
-    for node in control.traverse(include_text=True):
+    for node in islice(control.traverse(include_text=True), _MOST_LABEL_NODES):
         if node.is_text_node and (node.text_content or "").strip(BREAK + " \t\n"):
             parent = node.parent
             if parent is not None and parent.tag not in ("title", "desc", "style", "script"):

@@ -87,6 +87,7 @@ def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset(), level: 
     """
     preformatted, headings = [], []
     rows: set[int] = set()
+    drawn: set[int] = set()  # within a drawing that has been seen to
     for node in [node for node in root.traverse() if node.tag_id in _SPECIAL]:
         tag = node.tag_id
         if tag in _BLOCKS:
@@ -117,7 +118,9 @@ def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset(), level: 
         elif tag in _CONTROLS:
             show_control(node, selected_alone=node.mem_id == root.mem_id)
         elif tag in _DRAWINGS:
-            _separate_labels(node)
+            if node.mem_id not in drawn and node.text().strip():
+                drawn.update(inner.mem_id for inner in node.traverse())
+                _separate_labels(node)
         elif tag in _FRAME and (source := node.attributes.get("srcdoc")):
             set_text(node, BREAK + _frame_text(source, level) + BREAK)
         elif tag not in keep and node.mem_id != root.mem_id:
@@ -129,10 +132,9 @@ def mark_blocks(root: LexborNode, *, keep: frozenset[int] = frozenset(), level: 
 
 def _separate_labels(drawing: LexborNode) -> None:
     """The parts of a chart or a formula are placed apart, so "1" and "23" must not read as "12" and "3"."""
-    if drawing.text().strip():
-        for part in drawing.css("text, tspan:is([x], [y]), mtd, :is(mfrac, msup, msub) > :nth-child(2)"):
-            parent = part.parent
-            part.insert_before(_MATH_SIGNS.get((parent and parent.tag) or "", " "))
+    for part in drawing.css("text, tspan:is([x], [y]), mtd, :is(mfrac, msup, msub) > * + *"):
+        parent = part.parent
+        part.insert_before(_MATH_SIGNS.get((parent and parent.tag) or "", " "))
 
 
 def _frame_text(source: str, level: int) -> str:
@@ -197,9 +199,8 @@ def resolve(base: str, target: str) -> str:
 def readable(node: LexborNode, enough: int) -> str:
     """An element's text on one line, leaving the tree as it is. Reading stops past `enough` characters."""
     pieces, length = [], -1
-    for inner in node.traverse(include_text=True):
-        parent = inner.parent
-        if inner.is_text_node and parent is not None and parent.tag_id not in UNSHOWN:
+    for inner in node.traverse(include_text=True, skip_empty=True):
+        if inner.is_text_node and (parent := inner.parent) is not None and parent.tag_id not in UNSHOWN:
             if piece := " ".join((inner.text_content or "").split()):
                 pieces.append(piece)
                 length += len(piece) + 1

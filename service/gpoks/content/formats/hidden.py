@@ -26,10 +26,10 @@ _CONTROLS = "a[href^='#'], " + ", ".join(f"[{name}]" for name in _NAMING)
 _NAME = re.compile(r"\.?[\w-]+")
 _PANEL = re.compile(
     r"accordion|collaps|expand|spoiler|disclosure|(?<![a-z])(?:faq|tabs?[-_]*(?:pane|content|body)"
-    r"|(?:read|show)[-_]?more|toggle[-_]*(?:content|body|panel)|carousel[-_]*item|\w*slides?(?![\w-]))"
+    r"|(?:read|show)[-_]?more|toggle[-_]*(?:content|body|panel)|carousel[-_]*item|(?:my)?slides?(?![\w-]))"
 )
 _OPENER = re.compile(
-    r"toggle|(?:accordion|collaps|expand|spoiler|faq)\S*(?:head|title|button|trigger|question)"
+    r"toggle|(?:accordion|collaps|expand|spoiler|faq)\S{0,30}(?:head|title|button|trigger|question)"
 )
 _OPENING_SCRIPT = re.compile(r"next|toggle|= ?!")  # nextElementSibling, toggle(), open = !open
 _HEADINGS = ("h2", "h3", "h4", "h5", "h6")

@@ -28,10 +28,10 @@ def edit_page(
     drops = [(f"exclude: {rule}", node) for rule in filters.exclude for node in page.css(rule)]
     excluded = {node.mem_id for _, node in drops}
     sorts = [(f"unordered: {rule}", node) for rule in filters.unordered for node in page.css(rule)]
-    chosen = {node.mem_id for root in roots for node in (root, *dom.ancestors(root))}
     automatic = [("hidden element", node) for node in hidden]
     if filters.auto_ignore:
         automatic += noisy_elements(scope)
+    chosen = {node.mem_id for root in roots for node in (root, *dom.ancestors(root))} if automatic else set()
     for rule, node in automatic:
         if node.mem_id not in chosen:
             (sorts if rule == "carousel order" else drops).append((rule, node))
@@ -57,6 +57,13 @@ def edit_page(
             dom.show_links(root, url, drop_tracking=filters.auto_ignore)
         headings += dom.mark_blocks(root, keep=keep)
 
+    if sorts:
+        _sort(roots, sorts, log)
+    return excluded, headings
+
+
+def _sort(roots: list[LexborNode], sorts: list[tuple[str, LexborNode]], log: Log) -> None:
+    root_ids = {root.mem_id for root in roots}
     # Inner lists go first, since an outer one is sorted by its children's text.
     inside = [
         (len(above), rule, node)
@@ -67,7 +74,6 @@ def edit_page(
         if node.tag != "html" and dom.sort_children(node):
             note(log, rule, node.text())
     _sort_roots(roots, {node.mem_id for rule, node in sorts if rule.startswith("unordered")})
-    return excluded, headings
 
 
 def _sort_roots(roots: list[LexborNode], unordered: set[int]) -> None:

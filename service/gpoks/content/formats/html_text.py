@@ -33,18 +33,19 @@ def read_html(markup: bytes, filters: Filters, url: str, log: Log) -> Document:
     page = dom.parse(markup)
     # Reading edits the tree, so the facts come first.
     title, language, shell = facts.title_of(page), facts.language_of(page), is_script_shell(page)
-    if filters.xpath is not None:
-        watched = _read_xpath(page, markup, filters.xpath, filters, url, log)
-    elif filters.css is not None:
-        if not (matches := page.css(filters.css)):
-            raise nothing_matches("css", filters.css)
-        watched = _read_matches(page, matches, filters, url, log)
-    else:
+    if filters.xpath is None and filters.css is None:
         watched = _read_body(page, filters, url, log)
         if filters.auto_ignore and len(watched.lines) < 10:
             _refuse_error_page(title)
         if not watched.lines:
             watched = _read_blank_page(markup, filters, url, log)
+    else:
+        try:
+            watched = _read_selection(page, markup, filters, url, log)
+        except NoMatch as error:
+            if not shell:
+                raise
+            raise NoMatch(error.kind, f"{error}, or set browser, since a script fills the page") from None
     return Document(watched.lines, "html", facts=PageFacts(title, language, watched.headings, shell))
 
 
@@ -92,6 +93,15 @@ def _read_body(
     return _Watched(lines, facts.heading_lines(headings, lines))
 
 
+def _read_selection(page: LexborHTMLParser, markup: bytes, filters: Filters, url: str, log: Log) -> _Watched:
+    if filters.xpath is not None:
+        return _read_xpath(page, markup, filters.xpath, filters, url, log)
+    assert filters.css is not None
+    if not (matches := page.css(filters.css)):
+        raise nothing_matches("css", filters.css)
+    return _read_matches(page, matches, filters, url, log)
+
+
 def _read_matches(
     page: LexborHTMLParser, matches: list[LexborNode], filters: Filters, url: str, log: Log
 ) -> _Watched:
@@ -99,9 +109,7 @@ def _read_matches(
     roots = dom.outermost(matches)
     hidden = hidden_elements(page.root)
     hidden_ids = {node.mem_id for node in hidden}
-    shown = [
-        root for root in roots if not any(up.mem_id in hidden_ids for up in (root, *dom.ancestors(root)))
-    ]
+    shown = _outside(roots, hidden_ids)
     # The user asked for it, so it is read, but in such a way that showing it is a change.
     prefix = [] if shown else ["[hidden]"]
     if shown and log is not None:
@@ -113,11 +121,17 @@ def _read_matches(
     dropped, headings = edit_page(page, page.root, roots, hidden, filters, url, log)
     texts = [
         root.attrs.sget("content") if root.tag == "meta" else root.text() or _value(root)
-        for root in roots
-        if not any(up.mem_id in dropped for up in (root, *dom.ancestors(root)))
+        for root in _outside(roots, dropped)
     ]
     lines = prefix + blocks(BREAK.join(texts))
     return _Watched(lines, facts.heading_lines(headings, lines))
+
+
+def _outside(nodes: list[LexborNode], ids: set[int]) -> list[LexborNode]:
+    """The nodes that are neither one of these elements nor within one."""
+    if not ids:
+        return nodes
+    return [node for node in nodes if not any(up.mem_id in ids for up in (node, *dom.ancestors(node)))]
 
 
 def _value(node: LexborNode) -> str:

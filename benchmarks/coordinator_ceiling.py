@@ -40,6 +40,8 @@ CHANGED_SHARES = 0.0, 0.1, 1.0
 class ReadyAnswers:
     """Stands in for the fetching worker: a 304, or a 30 KB page of which one line in 100 is new."""
 
+    has_room = True
+
     def __init__(self):
         self.changed_share = 0.0
         self._random = draw = random.Random(0)

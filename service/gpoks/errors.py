@@ -18,6 +18,7 @@ class Kind(StrEnum):
     LIMIT = "limit"  # a stated limit of size, nesting or parse time
     CONTENT = "content"  # the body cannot be decoded or parsed
     EMPTY = "empty"  # an empty body, or a selector that matches nothing
+    STAND_IN = "stand_in"  # a robot check, a holding page or a sign-in form in place of the page
     FILTER = "filter"
     INTERNAL = "internal"
 
@@ -48,6 +49,10 @@ class StorageError(Exception):
 
 class NotFound(LookupError):
     """A request names something that does not exist."""
+
+
+class Conflict(Exception):
+    """A request is sound, but cannot be carried out as things stand."""
 
 
 class Refused(ValueError):

@@ -30,6 +30,7 @@ class Metrics:
         errors = self.counter("poll_errors", "Failed polls.", "kind")
         self._errors = {kind.value: errors.labels(kind.value) for kind in Kind}
         self._changes = self.counter("changes", "Changes found.")
+        self.noise = self.counter("noise_changes", "Changes held back as noise, which are not predicted.")
         self._predicted = self.counter(
             "predicted_changes", "Sum of each poll's predicted chance of a change."
         )

@@ -19,15 +19,17 @@ from pydantic import (
 )
 
 from gpoks.alerts.conditions import Conditions
+from gpoks.alerts.noise import Dismissal
 from gpoks.content.filter_checks import check_filters
 from gpoks.content.filters import Filters
 from gpoks.fetching.options import RequestOptions
 from gpoks.fetching.urls import check_url
-from gpoks.options import DeclaredOption, Option, options_of, pick
+from gpoks.options import DeclaredOption, Option, arguments_for, options_of, pick
 from gpoks.units import parse_duration
 
 Model = TypeVar("Model", bound=BaseModel)
 
+MOST_DISMISSALS = 200  # of one resource
 FILTER_FIELDS = frozenset([*options_of(Filters), *options_of(Conditions)])
 
 
@@ -173,9 +175,15 @@ class NewResource:
     spec: ResourceSpec
     prior_rate: float | None = None  # a guess, in changes per second
     history: list[float] = field(default_factory=list)  # Unix times of versions, the first a baseline
+    dismissals: list[Dismissal] = field(default_factory=list)
+
+
+def filters_of(values: dict[str, Any]) -> Filters:
+    """The filters that a resource with these fields is read with."""
+    return Filters(**arguments_for(Filters, values), selector_may_miss=pick(Conditions, values).awaits_text)
 
 
 def to_filters(values: dict[str, Any]) -> Filters:
     """The inverse of `FilterSpec.filter_values`."""
     conditions = pick(Conditions, values)
-    return replace(pick(Filters, values), appears=conditions.appears, disappears=conditions.disappears)
+    return replace(filters_of(values), appears=conditions.appears, disappears=conditions.disappears)

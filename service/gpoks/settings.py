@@ -112,14 +112,23 @@ class Settings(BaseSettings):
         Field((), description="Networks that may be fetched although not public, such as 127.0.0.0/8.")
     )
 
+    browser: str | None = Field(None, description="Path of a Chromium for rendering; else one on PATH.")
+    browser_sandbox: bool = Field(True, description="Run Chromium in its sandbox (true).")
+    render_budget: Annotated[float, BeforeValidator(_budget)] = Field(
+        0.1, gt=0, description="Most renders in a browser, within the budget (6/min)."
+    )
+
     api_token: Annotated[SecretStr, AfterValidator(_token)] | None = Field(
         None, description="Bearer token; required to listen beyond loopback."
     )
     max_import: Size = Field(10**8, description="Largest file to import (100MB).")
     public_url: str | None = Field(None, description="Address of the dashboard, for links in notifications.")
 
-    keep_changes: int = Field(100, ge=1, description="Most changes kept for one URL (100).")
+    keep_changes: int = Field(
+        100, ge=1, description="Most alerts kept for one URL, and as many other changes (100)."
+    )
     keep_changes_for: Duration = Field(365 * 86_400, gt=0, description="Age at which changes go (365d).")
+    keep_values: int = Field(1000, ge=1, description="Most values kept in the history of one URL (1000).")
     keep_polls: int = Field(50, ge=1, description="Most polls kept in the history of one URL (50).")
 
     nats_url: Annotated[SecretStr, AfterValidator(_nats_urls)] | None = Field(

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from gpoks.alerts.conditions import should_alert
+from gpoks.alerts.awaited import should_alert
 from gpoks.content.extract import extract
 from gpoks.content.filter_checks import check_filters
 from gpoks.content.filters import Filters

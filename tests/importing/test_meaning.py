@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from gpoks.alerts.conditions import should_alert
+from gpoks.alerts.awaited import should_alert
 from gpoks.content.extract import extract
 from tests.importing.files import A, Imported, zipped
 

@@ -13,7 +13,8 @@ import uvloop
 from gpoks.content.filters import Filters
 from gpoks.errors import Kind, PollError
 from gpoks.worker import parsers as module
-from gpoks.worker.page import read_page
+from gpoks.worker.backend import Download
+from gpoks.worker.page import read_download
 from gpoks.worker.parsers import Parsers
 from tests.support.fetching import until
 
@@ -149,7 +150,7 @@ async def test_an_idle_process_exits(make, monkeypatch):
 async def test_a_process_has_no_secrets_and_no_large_imports(make, monkeypatch):
     monkeypatch.setenv("GPOKS_API_TOKEN", "secret")
     parsers = make()
-    await parsers.call(read_page, b"<p>text", "text/html", Filters(), "", None)
+    await parsers.call(read_download, Download(b"<p>text", "text/html", ""), Filters(), None, 1000)
     assert await parsers.call(os.getenv, "GPOKS_API_TOKEN") is None
     modules = await parsers.call(eval, "set(__import__('sys').modules)")
     assert "gpoks.content.extract" in modules and not modules & {"numpy", "pydantic", "aiohttp", "httpx"}

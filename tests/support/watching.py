@@ -1,39 +1,49 @@
-"""One resource's texts, judged in order as the service would judge them."""
+"""One paused resource whose page a test sets, and what its subscribers would be told."""
 
 import json
 
-from gpoks.alerts.noise import check_shapes, dismissal_of, judge
-from gpoks.content.extract import extract
-from gpoks.content.filters import Filters
+from sqlalchemy import select
+
+from gpoks.storage import tables
 
 
 class Watch:
-    """A page is a string of lines, or a dict or list that is read as JSON."""
+    def __init__(self, api, site, path="/", **fields):
+        self.api, self.site, self.path = api, site, path
+        self.key = api.add(site.url(path), **{"paused": True} | fields)
+        self.url = f"/v1/resources/{self.key}"
 
-    def __init__(self, page, *, kind="html", automatic=True):
-        self.kind = kind if isinstance(page, str) else "json"
-        self.automatic = automatic
-        self.before, self.text = None, text_of(page)
-        self.dismissals, self.memory, self.judgement = {}, None, None
+    def show(self, body, status=200, **options):
+        """Serves this, polls, and gives the poll's outcome."""
+        self.site.set(self.path, body, status, **options)
+        self.result = self.api.ok("POST", f"{self.url}/poll")
+        return self.result["outcome"]
 
-    def alerts(self, page, now=None):
-        self.before, self.text = self.text, text_of(page)
-        assert self.before != self.text
-        self.judgement = judge(
-            self.before, self.text, self.kind, self.dismissals, self.memory, self.automatic, now=now
-        )
-        self.memory = json.loads(json.dumps(self.judgement.memory))
-        return self.judgement.reason is None
+    def alerts_on(self, *bodies, **options):
+        """For each body in turn, whether it was an alert; None if it was no change."""
+        return [self.change["alert"] if self.show(body, **options) == "changed" else None for body in bodies]
 
-    def dismiss(self, page):
-        """Change to this page and dismiss that. Returns the description."""
-        self.alerts(page)
-        dismissal = dismissal_of(self.before, self.text, self.kind)
-        self.dismissals[len(self.dismissals) + 1] = check_shapes(json.loads(json.dumps(dismissal.shapes)))
-        return dismissal.description
+    @property
+    def resource(self):
+        return self.api.resource(self.key)
+
+    @property
+    def changes(self):
+        return self.api.all("/v1/changes", resource_id=self.key)
+
+    @property
+    def change(self):
+        return self.changes[-1]
 
 
-def text_of(page):
-    if isinstance(page, str):
-        return page
-    return extract(json.dumps(page).encode(), "application/json", Filters(auto_ignore=False)).text
+def subscribe(api):
+    """A receiver that is turned off keeps its messages. Returns a function that gives them."""
+    key = api.ok("POST", "/v1/subscriptions", json={"url": "http://127.0.0.1:9/hook"})["id"]
+    api.ok("PATCH", f"/v1/subscriptions/{key}", json={"enabled": False})
+    return lambda: queued_events(api.service)
+
+
+def queued_events(service):
+    with service.database.read() as connection:
+        payloads = connection.scalars(select(tables.outbox.c.payload).order_by(tables.outbox.c.id))
+        return [json.loads(payload) for payload in payloads]

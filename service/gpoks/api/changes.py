@@ -17,10 +17,13 @@ class ChangeView(BaseModel):
     resource_id: int
     url: str
     name: str | None
+    title: str | None = Field(description="Of the page.")
     detected_at: Time
     added: int = Field(description="Lines.")
     removed: int = Field(description="Lines.")
-    alert: bool = Field(description="False if the resource's `appears` and `disappears` held it back.")
+    alert: bool = Field(description="Whether subscribers are told of it.")
+    reason: str | None = Field(description="Why it is no alert.")
+    summary: str | None = Field(description="What fired the alert, in one line.")
     excerpt: str = Field(examples=["- Price: 20 EUR\n+ Price: 18 EUR"])
 
 
@@ -38,13 +41,23 @@ def list_changes(
     service: Running,
     resource_id: Annotated[int | None, Query(ge=0, le=GREATEST_ID)] = None,
     tag: Words = None,
+    alert: Annotated[
+        bool | None, Query(description="Only alerts, or only changes that were held back.")
+    ] = None,
     order: Literal["asc", "desc"] = "asc",
     limit: Limit = 100,
     cursor: Cursor = None,
 ) -> Any:
     """Oldest first. The `id` of a change is also a cursor, so a reader can resume after the last it saw."""
     found = changes.list_changes(
-        service, limit + 1, id_cursor(cursor), descending=order == "desc", resource_id=resource_id, tag=tag
+        service,
+        limit + 1,
+        id_cursor(cursor),
+        descending=order == "desc",
+        resource_id=resource_id,
+        tag=tag,
+        alerts_only=alert is True,
+        held_only=alert is False,
     )
     rows, following = split_page(found, limit, lambda change: change.id)
     return {"items": [change._asdict() for change in rows], "next": following}

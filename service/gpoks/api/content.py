@@ -8,7 +8,7 @@ from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel
 
 from gpoks.api.common import Id, Page, Running
-from gpoks.api.resource_view import ResourceView, view
+from gpoks.api.resource_view import ResourceView, full_view
 from gpoks.application import content
 from gpoks.resources import FilterSpec
 
@@ -63,4 +63,4 @@ async def list_suggestions(service: Running, id: Id) -> Any:
 @router.post("/{id}/suggestions/{suggestion_id}/accept", response_model=ResourceView)
 async def accept_suggestion(service: Running, id: Id, suggestion_id: str) -> Any:
     """Add an offered rule to the resource's filters."""
-    return view(await content.accept_offer(service, id, suggestion_id))
+    return await full_view(service, await content.accept_offer(service, id, suggestion_id))

@@ -35,6 +35,12 @@ async def poll_now(service: Running, id: Id) -> Any:
     return await polls.poll_now(service, id)
 
 
+@router.post("/{id}/accept", response_model=PollResult)
+async def accept_answer(service: Running, id: Id) -> Any:
+    """Say that the answer which was refused as a robot check or the like is the page itself, and poll it."""
+    return await polls.accept_answer(service, id)
+
+
 @router.get("/{id}/polls", response_model=Page[PollView])
 def list_polls(service: Running, id: Id, limit: Limit = 100, cursor: Cursor = None) -> Any:
     """The latest polls, newest first."""

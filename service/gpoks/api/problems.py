@@ -16,7 +16,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from gpoks.application import editing
 from gpoks.application.polls import StillQueued
 from gpoks.application.status import count_api_error
-from gpoks.errors import NotFound, PollError, Refused, StorageError
+from gpoks.errors import Conflict, NotFound, PollError, Refused, StorageError
 
 MEDIA_TYPE = "application/problem+json"
 _NOT_AN_OBJECT = {"model_attributes_type", "dict_type", "model_type", "missing"}
@@ -79,7 +79,7 @@ async def _explain(request: Request, error: Exception) -> Response:
             return problem(404, str(error))
         case editing.Duplicate():
             return problem(409, str(error), existing_id=error.existing)
-        case editing.Contended():
+        case Conflict():
             return problem(409, str(error))
         case StillQueued():
             return problem(504, str(error))
@@ -120,6 +120,6 @@ def install(app: FastAPI) -> None:
     app.add_middleware(_Interruptions)
     for kind in (
         *(HTTPException, RequestValidationError, ValidationError, PollError, StorageError, Exception),
-        *(Refused, NotFound, editing.Duplicate, editing.Contended, StillQueued, ClientDisconnect),
+        *(Refused, NotFound, editing.Duplicate, Conflict, StillQueued, ClientDisconnect),
     ):
         app.add_exception_handler(kind, _explain)

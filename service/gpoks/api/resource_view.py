@@ -1,5 +1,7 @@
 """A resource as the API shows it: what the user set, without secrets, and how it is doing."""
 
+import asyncio
+from collections.abc import Sequence
 from functools import reduce
 from operator import or_
 from types import UnionType
@@ -8,16 +10,21 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from pydantic import BaseModel, Field, create_model
 
 from gpoks.api.common import Time
+from gpoks.application import catalog
+from gpoks.application.service import Service
 from gpoks.resources import SECRETS, ResourceSpec, without_secrets
 from gpoks.storage.records import State, StoredResource
 
 
 class _Standing(BaseModel):
     id: int
+    title: str | None = Field(description="The page's own.")
     state: State = Field(description="`pending` until the baseline; `broken` after three failures in a row.")
-    noisy: bool = Field(description="At least 9 of the last 10 polls found a change.")
+    noisy: bool = Field(description="At least 9 of the last 10 polls found a change other than noise.")
     error: str | None
     error_kind: str | None
+    warnings: list[str] = Field(description="What to know although it is no failure.")
+    needs_browser: bool = Field(description="The page looks like an empty shell that a script fills.")
     failures: int = Field(description="Failed polls in a row.")
     polls: int
     changes: int
@@ -49,6 +56,19 @@ def _shown_settings() -> dict[str, Any]:
 ResourceView = create_model("ResourceView", __base__=_Standing, **_shown_settings())
 
 
-def view(resource: StoredResource) -> dict[str, Any]:
-    standing = {name: getattr(resource, name) for name in _Standing.model_fields}
-    return without_secrets(resource.spec_values()) | standing | {"changed_at": resource.changed_at or None}
+_STORED = [name for name in _Standing.model_fields if hasattr(StoredResource, name)]
+
+
+def view(resource: StoredResource, warnings: Sequence[str] = ()) -> dict[str, Any]:
+    standing = {name: getattr(resource, name) for name in _STORED}
+    derived = {"changed_at": resource.changed_at or None, "warnings": warnings}
+    return without_secrets(resource.spec_values()) | standing | derived
+
+
+def views(service: Service, resources: Sequence[StoredResource]) -> list[dict[str, Any]]:
+    """With their warnings. Blocks."""
+    return list(map(view, resources, catalog.warnings_of(service, resources)))
+
+
+async def full_view(service: Service, resource: StoredResource) -> dict[str, Any]:
+    return (await asyncio.to_thread(views, service, [resource]))[0]

@@ -16,7 +16,7 @@ from gpoks.api.common import (
     encode_cursor,
     split_page,
 )
-from gpoks.api.resource_view import ResourceView, view
+from gpoks.api.resource_view import ResourceView, full_view, views
 from gpoks.application import catalog, editing, writers
 from gpoks.resources import ResourceSpec
 from gpoks.storage.records import Sort, State
@@ -41,7 +41,7 @@ async def add_resource(service: Running, spec: ResourceSpec, response: Response)
     """Watch a URL. 409 if it is already watched with the same filters."""
     resource = await writers.write(service, editing.add, service, spec)
     response.headers["Location"] = f"/v1/resources/{resource.id}"
-    return view(resource)
+    return await full_view(service, resource)
 
 
 @router.get("/resources", response_model=Page[ResourceView])
@@ -69,12 +69,12 @@ def list_resources(
         noisy=noisy,
     )
     rows, following = split_page(found, limit, lambda row: encode_cursor(row[1], row[0].id))
-    return {"items": [view(resource) for resource, _ in rows], "next": following}
+    return {"items": views(service, [resource for resource, _ in rows]), "next": following}
 
 
 @router.get("/resources/{id}", response_model=ResourceView)
 def get_resource(service: Running, id: Id) -> Any:
-    return view(editing.find(service, id))
+    return views(service, [editing.find(service, id)])[0]
 
 
 @router.patch(
@@ -88,7 +88,7 @@ async def edit_resource(
     changes: Annotated[dict[str, Any], Body(examples=[{"css": "#price", "weight": 5}])],
 ) -> Any:
     """Set the given fields; null resets one. Moving `url` to another origin drops the headers."""
-    return view(await editing.edit(service, id, changes))
+    return await full_view(service, await editing.edit(service, id, changes))
 
 
 @router.delete("/resources/{id}", status_code=204)

@@ -1,10 +1,12 @@
 """Listing resources and their tags."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from gpoks.application.service import Service
-from gpoks.storage import resources
+from gpoks.storage import resources, schedule
 from gpoks.storage.records import StoredResource
+from gpoks.units import format_time
 
 
 def list_resources(
@@ -20,6 +22,24 @@ def get_resources(service: Service, keys: list[int]) -> list[StoredResource]:
     with service.database.read() as connection:
         found = resources.get_many(connection, keys)
     return [found[key] for key in keys if key in found]
+
+
+def warnings_of(service: Service, shown: Sequence[StoredResource]) -> list[list[str]]:
+    """For each resource, what its owner should know although it is no failure."""
+    with service.database.read() as connection:
+        pauses = schedule.pauses(connection, {resource.host for resource in shown}, service.clock.now())
+    return [_warnings(resource, pauses.get(resource.host)) for resource in shown]
+
+
+def _warnings(resource: StoredResource, paused_until: float | None) -> list[str]:
+    found = resource.warning.split("\n") if resource.warning else []
+    if resource.needs_browser:
+        found.append("the page seems to be built by a script, so most of it may be unseen without a browser")
+    if paused_until:
+        found.append(
+            f"{resource.host} has asked for a pause with Retry-After, until {format_time(paused_until)}"
+        )
+    return found
 
 
 def count_tags(service: Service, limit: int, after: str | None) -> list[tuple[str, int]]:

@@ -35,7 +35,7 @@ def dashboard_link(base_url: str, change: Change) -> str:
 
 def sides(service: Service, change: Change) -> tuple[Snapshot, Snapshot]:
     with service.database.read() as connection:
-        before = history.get_snapshot(connection, change.resource_id, change.version - 1)
+        before = history.get_snapshot(connection, change.resource_id, change.base_version)
         after = history.get_snapshot(connection, change.resource_id, change.version)
     if before and after:
         return before, after

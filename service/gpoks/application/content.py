@@ -6,13 +6,15 @@ from typing import Any
 from gpoks.application import editing
 from gpoks.application.service import Service
 from gpoks.compression import unpack
-from gpoks.content.extract import Extraction
+from gpoks.content.extract import Extraction, extract
 from gpoks.content.filters import Filters
+from gpoks.content.fingerprints import MISSING, fingerprint_of
 from gpoks.content.suggest import Suggestion, Version, accept, suggest
 from gpoks.errors import NotFound
 from gpoks.resources import FILTER_FIELDS, FilterSpec
 from gpoks.storage import history
 from gpoks.storage.records import StoredResource
+from gpoks.worker.backend import MISSING_TYPE
 
 
 def _nothing_yet(resource: StoredResource) -> NotFound:
@@ -31,14 +33,19 @@ def latest_text(service: Service, key: int) -> str:
 
 
 async def preview(service: Service, key: int, edits: dict[str, Any]) -> Extraction:
-    """What the resource's filters, with these edits, make of the last body fetched."""
+    """What the resource's filters, with these edits, make of the last body, even if its poll failed."""
     resource = await asyncio.to_thread(editing.find, service, key)
     own = {name: value for name, value in resource.options.items() if name in FILTER_FIELDS}
     spec = FilterSpec.model_validate(own | edits)
-    bodies = await asyncio.to_thread(editing.latest_bodies, service, key, 1)
+    bodies = await asyncio.to_thread(editing.latest_bodies, service, key, 1, with_rejected=True)
     if not bodies:
         raise _nothing_yet(resource)
-    return await editing.read_body(service, bodies[0], spec.filters(), explain=True)
+    body, limit = bodies[0], service.settings.max_body
+    if body.content_type == MISSING_TYPE:
+        return Extraction(MISSING, fingerprint_of(MISSING), "text", None)
+    return await service.worker.parsers.call(
+        extract, unpack(body.body), body.content_type, spec.filters(), body.url, explain=True, limit=limit
+    )
 
 
 async def _offers_for(service: Service, resource: StoredResource) -> list[Suggestion]:

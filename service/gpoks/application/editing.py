@@ -6,21 +6,23 @@ from weakref import WeakValueDictionary
 
 from gpoks.application import writers
 from gpoks.application.service import Service
-from gpoks.compression import pack, unpack
-from gpoks.content.extract import Extraction, extract
 from gpoks.content.filters import Filters
-from gpoks.errors import NotFound, PollError
+from gpoks.content.patterns import check_can_match
+from gpoks.errors import Conflict, NotFound, PollError
 from gpoks.errors import Refused as Refused
 from gpoks.fetching.options import RequestOptions
-from gpoks.fetching.urls import split_credentials
+from gpoks.fetching.urls import same_origin, split_credentials
 from gpoks.options import pick
-from gpoks.polling.decide import NO_FAILURE, NO_VALIDATORS
-from gpoks.resources import FILTER_FIELDS, SECRETS, NewResource, ResourceSpec, identity_of
-from gpoks.storage import history, resources, versions
-from gpoks.storage.records import Body, StoredResource
+from gpoks.polling.failures import NO_FAILURE, NO_VALIDATORS
+from gpoks.polling.rereading import reread, store_as_baseline
+from gpoks.resources import SECRETS, NewResource, ResourceSpec, filters_of, identity_of
+from gpoks.storage import history, past, resources, versions
+from gpoks.storage.records import Body, Memory, StoredResource
+from gpoks.worker.page import Reading
 
 _ATTEMPTS = 5
 _NO_BASELINE = {"fingerprint": None, "known_at": None}
+_ANOTHER_PAGE = {"title": None, "warning": None, "needs_browser": False}
 # Edits of one resource queue here, so that only polls and other replicas can make one start again.
 _queues: WeakValueDictionary[tuple[Service, int], asyncio.Lock] = WeakValueDictionary()
 
@@ -36,12 +38,29 @@ class Duplicate(Exception):
         self.existing = existing
 
 
-class Contended(Exception):
+class Contended(Conflict):
     def __init__(self) -> None:
         super().__init__("the resource is being edited by other requests; try again")
 
 
 def admit(service: Service, spec: ResourceSpec) -> ResourceSpec:
+    """A new resource as it is to be stored. Raises Refused if it could never work."""
+    if spec.model_fields_set & {"ignore", "keep"}:
+        _refuse_dead_patterns(spec.filters(), Filters())
+    return _admit_url(service, spec)
+
+
+def _refuse_dead_patterns(new: Filters, old: Filters) -> None:
+    """Only new ones: a pattern that was stored before this check must not block other edits."""
+    for name in "ignore", "keep":
+        for pattern in set(getattr(new, name)).difference(getattr(old, name)):
+            try:
+                check_can_match(pattern)
+            except ValueError as error:
+                raise Refused(f"{name}: {error}") from None
+
+
+def _admit_url(service: Service, spec: ResourceSpec) -> ResourceSpec:
     """Refuse a URL that could never be fetched, and move its password among the secret headers."""
     url, credentials = split_credentials(spec.url)
     try:
@@ -80,15 +99,15 @@ async def remove(service: Service, key: int) -> None:
     service.loop.nudge()
 
 
-def latest_bodies(service: Service, key: int, limit: int | None = None) -> list[Body]:
+def latest_bodies(
+    service: Service, key: int, limit: int | None = None, with_rejected: bool = False
+) -> list[Body]:
     with service.database.read() as connection:
-        return history.latest_bodies(connection, key, limit)
+        return history.latest_bodies(connection, key, limit, with_rejected)
 
 
-async def read_body(service: Service, body: Body, filters: Filters, explain: bool = False) -> Extraction:
-    return await service.worker.parsers.call(
-        extract, unpack(body.body), body.content_type, filters, body.url, explain=explain
-    )
+async def read_body(service: Service, body: Body, filters: Filters) -> Reading | None:
+    return await reread(service.worker.parsers, body, filters, service.settings.max_body)
 
 
 async def edit(service: Service, key: int, changes: dict[str, Any]) -> StoredResource:
@@ -103,8 +122,10 @@ async def edit(service: Service, key: int, changes: dict[str, Any]) -> StoredRes
             seen = await asyncio.to_thread(find, service, key)
             spec = await asyncio.to_thread(_merge, service, seen, changes)
             baseline = None
-            if spec.url == seen.url and spec.filter_values() != _filter_values(seen) and attempt < _ATTEMPTS:
-                baseline = await _new_baseline(service, key, spec.filters())
+            if spec.url == seen.url and _filters_differ(seen, spec) and attempt < _ATTEMPTS:
+                # If they do not suit that body, they may suit a newer one; the next poll will tell.
+                for body in await asyncio.to_thread(latest_bodies, service, key, 1):
+                    baseline = await read_body(service, body, spec.filters())
             if edited := await writers.write(service, _store, service, seen, spec, baseline):
                 service.loop.nudge()
                 return edited
@@ -113,59 +134,52 @@ async def edit(service: Service, key: int, changes: dict[str, Any]) -> StoredRes
 
 def _merge(service: Service, old: StoredResource, changes: dict[str, Any]) -> ResourceSpec:
     values = old.spec_values() | changes
-    if isinstance(values["url"], str) and _origin(values["url"]) != _origin(old.url):
+    if (
+        isinstance(values["url"], str)
+        and values["url"] != old.url
+        and not same_origin(values["url"], old.url)
+    ):
         # Otherwise an edit could send the secrets to a server of one's own.
         values |= {name: None for name in SECRETS if name not in changes}
     spec = ResourceSpec.model_validate({name: value for name, value in values.items() if value is not None})
-    return spec if spec.url == old.url else admit(service, spec)
-
-
-def _origin(url: str) -> list[str]:
-    return url.strip().lower().replace("?", "/").replace("#", "/").split("/")[:3]
-
-
-async def _new_baseline(service: Service, key: int, filters: Filters) -> tuple[Body, Extraction] | None:
-    for body in await asyncio.to_thread(latest_bodies, service, key, 1):
-        try:
-            return body, await read_body(service, body, filters)
-        except PollError:
-            break  # The filters may suit a newer version of the page; the next poll will tell.
-    return None
+    _refuse_dead_patterns(spec.filters(), old.filters())
+    return spec if spec.url == old.url else _admit_url(service, spec)
 
 
 def _store(
-    service: Service, seen: StoredResource, spec: ResourceSpec, baseline: tuple[Body, Extraction] | None
+    service: Service, seen: StoredResource, spec: ResourceSpec, baseline: Reading | None
 ) -> StoredResource | None:
     """None if the resource is no longer what the edit was worked out from."""
+    identity = spec.identity()
     with service.database.write() as connection:
-        if spec.identity() != identity_of(seen.spec_values()):
+        if identity != identity_of(seen.spec_values()):
             resources.lock_identities(connection)
         old = resources.get(connection, seen.id, lock=True)
         if old is None:
             raise Missing(seen.id)
         if old.spec_values() != seen.spec_values() or (baseline and old.known_at and _body_moved(old, seen)):
             return None
-        if (
-            twin := resources.find_identities(connection, [spec.identity()]).get(spec.identity(), old.id)
-        ) != old.id:
+        if (twin := resources.find_identities(connection, [identity]).get(identity, old.id)) != old.id:
             raise Duplicate(twin)
         values = _consequences(old, spec)
         if spec.url != old.url:
             versions.drop_bodies(connection, old)
+            values |= _ANOTHER_PAGE | {"memory": _memory_for_another_page(past.memory_of(connection, old.id))}
         elif baseline:
-            body, extraction = baseline
-            text = pack(extraction.text.encode())
-            values |= {
-                "version": versions.replace_baseline(connection, old, service.clock.now(), text, body),
-                "fingerprint": extraction.fingerprint,
-                "known_at": old.known_at,
+            values |= store_as_baseline(connection, old, baseline, service.clock.now()) | {
+                "known_at": old.known_at
             }
         resources.replace(connection, old, spec, values)
         return resources.get(connection, old.id)
 
 
-def _filter_values(resource: StoredResource) -> dict[str, Any]:
-    return {name: value for name, value in resource.options.items() if name in FILTER_FIELDS}
+def _memory_for_another_page(memory: Memory) -> Memory:
+    """A change that waits for its confirmation is still told of."""
+    return Memory(unconfirmed=memory["unconfirmed"]) if "unconfirmed" in memory else Memory()
+
+
+def _filters_differ(old: StoredResource, spec: ResourceSpec) -> bool:
+    return pick(Filters, spec.model_dump()) != old.pick(Filters)
 
 
 def _body_moved(old: StoredResource, seen: StoredResource) -> bool:
@@ -173,11 +187,13 @@ def _body_moved(old: StoredResource, seen: StoredResource) -> bool:
 
 
 def _consequences(old: StoredResource, spec: ResourceSpec) -> dict[str, Any]:
-    """An edit of what is fetched voids any poll in flight, and lifts the back-off."""
-    watched = (spec.url, spec.filter_values()) != (old.url, _filter_values(old))
-    if not watched and pick(RequestOptions, spec.model_dump()) == old.pick(RequestOptions):
+    """An edit of what is fetched or how it is read voids any poll in flight, and lifts the back-off."""
+    new = spec.model_dump()
+    watches_other_text = spec.url != old.url or _filters_differ(old, spec)
+    same_job = (filters_of(new), pick(RequestOptions, new)) == (old.filters(), old.pick(RequestOptions))
+    if same_job and not watches_other_text:
         return {}
     values = {"revision": old.revision + 1, **NO_VALIDATORS, **NO_FAILURE}
     if old.health != "ok":
         values |= {"error": old.error, "error_kind": old.error_kind}
-    return values | {"recent": 0, **_NO_BASELINE} if watched else values
+    return values | {"recent": 0, **_NO_BASELINE} if watches_other_text else values

@@ -6,7 +6,8 @@ from typing import Any
 
 from gpoks.application import editing, writers
 from gpoks.application.service import Service
-from gpoks.storage import history, resources, schedule
+from gpoks.errors import Conflict, Kind
+from gpoks.storage import history, past, resources, schedule
 from gpoks.storage.records import Poll
 
 
@@ -42,6 +43,23 @@ async def poll_now(service: Service, key: int) -> dict[str, Any]:
             return result
     cause = service.loop.problem or "it is waiting for its host or for a worker"
     raise StillQueued(f"the poll is still queued: {cause}")
+
+
+def _accept(service: Service, key: int) -> None:
+    with service.database.write() as connection:
+        if (resource := resources.get(connection, key, lock=True)) is None:
+            raise editing.Missing(key)
+        memory = past.memory_of(connection, key)
+        if resource.error_kind != Kind.STAND_IN or "refused" not in memory:
+            raise Conflict(f"the last poll of resource {key} was not refused as a stand-in for its page")
+        memory["accepted"] = memory.pop("refused")
+        resources.set_columns(connection, key, {"memory": memory})
+
+
+async def accept_answer(service: Service, key: int) -> dict[str, Any]:
+    """Take what was refused as a robot check or the like for the page itself, and poll it."""
+    await writers.write(service, _accept, service, key)
+    return await poll_now(service, key)
 
 
 def list_polls(service: Service, key: int, limit: int, before: int | None) -> list[Poll]:

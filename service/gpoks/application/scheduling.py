@@ -85,6 +85,8 @@ def reason(resource: StoredResource, estimate: Estimate) -> str:
     """Why a resource is polled as often as it is."""
     if resource.paused:
         return "It is paused, so it is polled only on demand."
+    if resource.error and not resource.failures and resource.retry_at:
+        return f"It is waiting, through no fault of its own: {resource.error}."
     if resource.failures:
         return "Its last poll failed, so it is tried again at growing intervals until it answers."
     if estimate.limit == "baseline":

@@ -137,7 +137,9 @@ class Service:
 
     def warnings(self) -> list[str]:
         """What an operator should know. Blocks."""
-        found = self.loop.problem, self.dispatcher.warning, stretch_warning(self.stretch())
+        coordinator = self.loop.coordinator
+        offline = coordinator.recorder.network.warning if coordinator else None
+        found = self.loop.problem, self.dispatcher.warning, offline, stretch_warning(self.stretch())
         return [text for text in found if text]
 
     def stretch(self) -> float:

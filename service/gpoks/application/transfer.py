@@ -12,7 +12,7 @@ from gpoks.errors import Refused
 from gpoks.fetching.urls import split_credentials
 from gpoks.importing import Entry, Problem, export
 from gpoks.resources import NewResource
-from gpoks.storage import resources
+from gpoks.storage import dismissals, resources
 
 MOST_PROBLEMS = 10_000
 _BATCH = 1000
@@ -86,7 +86,14 @@ def import_file(service: Service, data: bytes, paused: bool, dry_run: bool) -> I
 def _all_specs(service: Service) -> Iterator[dict[str, Any]]:
     after = None
     while rows := catalog.list_resources(service, _BATCH, after):
-        yield from (resource.spec_values() for resource, _ in rows)
+        with service.database.read() as connection:
+            dismissed = dismissals.of_resources(connection, [resource.id for resource, _ in rows])
+        for resource, _ in rows:
+            own = [
+                {"description": each.description, "shapes": each.shapes}
+                for each in dismissed.get(resource.id, ())
+            ]
+            yield resource.spec_values() | {"dismissals": own}
         after = rows[-1][1], rows[-1][0].id
 
 

@@ -71,7 +71,9 @@ class Runner:
         await race(self._pulse(streams), streams.pull(JOBS, self._room, partial(self._take, streams)))
 
     def _room(self) -> int:
-        return 0 if self._stopping else min(MOST_JOBS - len(self._held), _BATCH)
+        if self._stopping or not all(worker.has_room for worker in self._workers.values()):
+            return 0
+        return min(MOST_JOBS - len(self._held), _BATCH)
 
     async def _pulse(self, streams: Streams) -> None:
         """Keep the tickets of slow jobs. Once that fails for long, their hosts are given to others."""

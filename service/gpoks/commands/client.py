@@ -59,7 +59,17 @@ def _find(remote: Remote, given: str) -> int:
 @click.argument("resource")
 def poll(remote: Remote, resource: str) -> None:
     """Poll RESOURCE, given by id or URL, now."""
-    result = remote.call("POST", f"/v1/resources/{_find(remote, resource)}/poll")
+    _show_poll(remote, remote.call("POST", f"/v1/resources/{_find(remote, resource)}/poll"))
+
+
+@client_command("accept")
+@click.argument("resource")
+def accept(remote: Remote, resource: str) -> None:
+    """Take the answer that was refused as a robot check or the like for the page of RESOURCE."""
+    _show_poll(remote, remote.call("POST", f"/v1/resources/{_find(remote, resource)}/accept"))
+
+
+def _show_poll(remote: Remote, result: dict[str, Any]) -> None:
     remote.show(result, ": ".join(filter(None, (result["outcome"], result["error"]))))
     sys.exit(int(result["outcome"] == "error"))
 
@@ -72,7 +82,7 @@ def changes(remote: Remote, resource: str | None, tag: str | None, limit: int) -
     """List the latest changes."""
     key = _find(remote, resource) if resource else None
     found = islice(remote.items("/v1/changes", order="desc", resource_id=key, tag=tag), limit)
-    remote.show_table(found, ["id", "detected_at", "url", "excerpt"], "No changes yet.")
+    remote.show_table(found, ["id", "detected_at", "url", "excerpt", "reason"], "No changes yet.")
 
 
 @client_command("diff")
@@ -81,6 +91,26 @@ def diff(remote: Remote, change: int) -> None:
     """Show the diff of a CHANGE, by its id in `gpoks changes`."""
     text = remote.send("GET", f"/v1/changes/{change}/diff").text
     remote.show({"diff": text}, text.rstrip("\n"))
+
+
+@client_command("dismiss")
+@click.argument("change", type=int)
+def dismiss(remote: Remote, change: int) -> None:
+    """Hold back later changes like CHANGE, by its id in `gpoks changes`."""
+    found = remote.call("POST", f"/v1/changes/{change}/dismiss")
+    undo = f"gpoks dismissals {found['resource_id']} --undo {found['id']}"
+    remote.show(found, f"{found['description']}\nTo take this back: {undo}")
+
+
+@client_command("dismissals")
+@click.argument("resource")
+@click.option("--undo", type=int, metavar="ID", help="Delete this dismissal first.")
+def dismissals(remote: Remote, resource: str, undo: int | None) -> None:
+    """List what is held back for RESOURCE, given by id or URL."""
+    path = f"/v1/resources/{_find(remote, resource)}/dismissals"
+    if undo is not None:
+        remote.send("DELETE", f"{path}/{undo}")
+    remote.show_table(remote.items(path), ["id", "created_at", "description"], "Nothing is dismissed.")
 
 
 @client_command("status")
@@ -133,4 +163,17 @@ def export(remote: Remote, file: BinaryIO, kind: str | None, with_secrets: bool)
     file.write(content)
 
 
-COMMANDS = [add, list_resources, remove, poll, changes, diff, status, import_file, export]
+COMMANDS = [
+    add,
+    list_resources,
+    remove,
+    poll,
+    accept,
+    changes,
+    diff,
+    dismiss,
+    dismissals,
+    status,
+    import_file,
+    export,
+]

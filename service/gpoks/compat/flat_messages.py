@@ -71,7 +71,11 @@ class Outcome:
 def _flatten(outcome: outcomes.Outcome) -> Outcome:
     flat = Outcome(outcome.resource_id, outcome.revision, outcome.fetched_at, outcome.duration)
     flat.status, flat.crawl_delay, result = outcome.status, outcome.crawl_delay, outcome.result
-    flat.expired, flat.conditional = isinstance(result, Skipped), isinstance(result, NotModified)
+    flat.conditional = isinstance(result, NotModified)
+    if isinstance(result, Skipped):
+        flat.expired = True
+        if result.reason:
+            flat.expired, flat.error = False, PollError(Kind.THROTTLED, result.reason, result.retry_after)
     if isinstance(result, Failed):
         flat.error = PollError(result.kind, result.message, result.retry_after)
     if isinstance(result, SameBytes | Parsed):

@@ -60,14 +60,24 @@ NAMES = {
         "MAX_RULES": "gpoks.content.filter_checks",
         "MAX_RULE_LENGTH": "gpoks.content.filter_checks",
         "check_filters": "gpoks.content.filter_checks",
-        "should_alert": "gpoks.alerts.conditions",
+        "should_alert": "gpoks.alerts.awaited",
     },
     "gpoks.fetching.gate": {"Gate": "gpoks.fetching.gate:HostGate", "Turn": "gpoks.fetching.gate:Admission"},
+    "gpoks.notifications.courier": {
+        "LONGEST_PAUSE": "gpoks.notifications.retries",
+        "LONGEST_RETRY": "gpoks.notifications.retries",
+        "backoff": "gpoks.notifications.retries",
+    },
     "gpoks.notifications.events": {
         "Event": "gpoks.storage.records",
         "events_of": "gpoks.polling.events",
         "resource_link": "gpoks.polling.events",
         "trial_event": "gpoks.polling.events",
+    },
+    "gpoks.polling.decide": {
+        "BROKEN_AFTER": "gpoks.polling.failures",
+        "LONGEST_RETRY_AFTER": "gpoks.polling.failures",
+        "NO_VALIDATORS": "gpoks.polling.failures",
     },
     "gpoks.polling.dispatch": {"Office": "gpoks.polling.dispatch:Leadership"},
     "gpoks.polling.flights": {
@@ -76,7 +86,9 @@ NAMES = {
         "Wanted": "gpoks.polling.in_flight:RequestedPoll",
     },
     "gpoks.polling.hosts": {"Hosts": "gpoks.polling.host_limits:HostLimits"},
+    "gpoks.polling.page": {"read_page": "gpoks.compat.page"},
     "gpoks.polling.plan": {"Plan": "gpoks.polling.planner:Planner"},
     "gpoks.storage.database": {"take_turn": "gpoks.storage.database:lock_until_commit"},
+    "gpoks.storage.history": {"baseline_texts": "gpoks.compat.history"},
     "gpoks.storage.records": {"Resource": "gpoks.storage.records:StoredResource"},
 }

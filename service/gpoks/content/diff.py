@@ -27,6 +27,11 @@ class Summary:
     excerpt: str
 
 
+def split_words(text: str) -> list[str]:
+    """Words, numbers and each other character, which together make up the text."""
+    return _WORD.findall(text)
+
+
 def _lines(text: str) -> list[str]:
     return text.split("\n") if text else []
 
@@ -102,7 +107,7 @@ _Parts = list[list[tuple[str, bool]]]
 
 
 def _mark_words(removed: list[str], added: list[str], aligner: Aligner) -> tuple[_Parts, _Parts]:
-    old, new = _WORD.findall("\n".join(removed)), _WORD.findall("\n".join(added))
+    old, new = split_words("\n".join(removed)), split_words("\n".join(added))
     old_flags, new_flags = [False] * len(old), [False] * len(new)
     for a, b, c, d in aligner.edits(old, new):
         old_flags[a:b] = [True] * (b - a)
@@ -133,14 +138,14 @@ def summarise(before: str, after: str, limit: int = 600) -> Summary:
     removed, added = _surplus(old, new), _surplus(new, old)
     if not (removed or added):
         moved = f"Lines changed order; now first among them: {new[0][:limit].strip()}" if new else ""
-        return Summary(0, 0, _clip(moved, limit))
+        return Summary(0, 0, clip(moved, limit))
 
     width = max(40, limit // min(len(removed) + len(added), 4) - 12)
     rows: list[str] = []
     for gone, come in zip_longest(removed[:limit], added[:limit]):
         start = common_ends(gone, come)[0] if gone is not None and come is not None else 0
         pair = [
-            f"{sign} {_window(line, start, width)}"
+            f"{sign} {window(line, start, width)}"
             for sign, line in (("-", gone), ("+", come))
             if line is not None
         ]
@@ -149,7 +154,7 @@ def summarise(before: str, after: str, limit: int = 600) -> Summary:
         rows += pair
     if more := len(removed) + len(added) - len(rows):
         rows.append(f"… and {more} more")
-    return Summary(len(added), len(removed), _clip("\n".join(rows), limit))
+    return Summary(len(added), len(removed), clip("\n".join(rows), limit))
 
 
 def _surplus(lines: list[str], others: list[str]) -> list[str]:
@@ -164,7 +169,7 @@ def _surplus(lines: list[str], others: list[str]) -> list[str]:
     return surplus
 
 
-def _window(line: str, position: int, width: int) -> str:
+def window(line: str, position: int, width: int) -> str:
     """At most `width` characters of a line, around a position."""
     start = max(0, min(position - width // 3, len(line) - width))
     if start and (space := line.find(" ", start, position)) >= 0:
@@ -172,5 +177,5 @@ def _window(line: str, position: int, width: int) -> str:
     return ("…" if start else "") + line[start : start + width].strip() + "…" * (start + width < len(line))
 
 
-def _clip(text: str, limit: int) -> str:
+def clip(text: str, limit: int) -> str:
     return text if len(text) <= limit else (text[: max(0, limit - 1)] + "…")[:limit]

@@ -30,7 +30,7 @@ def _check_combination(filters: Filters) -> None:
     if len(selectors) > 1:
         raise ValueError(f"{selectors[0]}: it cannot be combined with {selectors[1]}; use only one of them")
     for_markup = [name for name in ("exclude", "unordered", "links") if getattr(filters, name)]
-    for_text = [name for name in ("ignore", "ignore_order") if getattr(filters, name)]
+    for_text = [name for name in ("ignore", "keep", "ignore_order") if getattr(filters, name)]
     if filters.raw and (others := selectors + for_markup + for_text):
         raise ValueError(f"raw: it compares every byte, so {others[0]} would do nothing; remove one of them")
     if filters.jsonpath is not None and for_markup:
@@ -89,6 +89,7 @@ _CHECKS: dict[str, Callable[[str], None]] = {
     "exclude": _check_css,
     "unordered": _check_css,
     "ignore": _check_pattern,
+    "keep": _check_pattern,
     "encoding": _check_encoding,
     "appears": _check_text,
     "disappears": _check_text,

@@ -25,3 +25,13 @@ class Filters:
     # Callers of release 0.1 pass these here. They are `alerts.Conditions`, and extraction does not read them.
     appears: tuple[str, ...] = ()
     disappears: tuple[str, ...] = ()
+
+    keep: Annotated[
+        tuple[str, ...], Option("Regular expressions (RE2); only lines that match one are watched.")
+    ] = ()
+    allow_missing: Annotated[
+        bool, Option("A 404, a 410 or a selector without a match is a state of the page, not a failure.")
+    ] = False
+
+    # No option of its own: it is set while an alert waits for a text, which may come or go with its element.
+    selector_may_miss: bool = False

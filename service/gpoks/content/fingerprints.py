@@ -6,6 +6,8 @@ from hashlib import sha256
 # compared with, so that an upgrade is no change and hides none.
 VERSION = 2
 
+MISSING = "[missing]"  # the watched text of a page or an element that is not there, where that is allowed
+
 
 def fingerprint_of(text: str) -> str:
     return f"{VERSION}:{sha256(text.encode()).hexdigest()[:32]}"

@@ -14,6 +14,7 @@ from gpoks.fetching.redirects import MAX_REDIRECTS, REDIRECTS, ChainCookies, fol
 from gpoks.fetching.urls import Target
 from gpoks.settings import Settings
 
+_ROBOTS = "/robots.txt"
 _PARSE_ON_LOOP = 20_000  # a larger robots.txt is parsed in a thread
 _UNREACHABLE = Kind.ADDRESS, Kind.DNS, Kind.CONNECTION, Kind.TLS, Kind.TIMEOUT
 _OVERRIDE = "set ignore_robots on the resource if you may poll it anyway"
@@ -29,6 +30,7 @@ class Fetch:
     validators: Callable[[Target], dict[str, str]] = lambda target: {}
     obey_robots: bool = False
     manual: bool = False
+    refresh: Callable[[Answer], str | None] | None = None  # finds where a page itself redirects to
 
     since: float = math.inf  # see Admission
     redirects: int = 0
@@ -37,6 +39,15 @@ class Fetch:
     status: int | None = None
     conditional: bool = False
     crawl_delay: float | None = None
+
+
+def _next_target(fetch: Fetch, answer: Answer) -> Target | None:
+    if answer.status in REDIRECTS:
+        return follow(fetch.target, answer.headers.get("location"))
+    if fetch.refresh and answer.status == 200 and (location := fetch.refresh(answer)):
+        target = follow(fetch.target, location.encode(errors="replace").decode("latin-1"))
+        return None if target.url == fetch.target.url else target  # A page may just reload itself.
+    return None
 
 
 class Fetcher:
@@ -63,7 +74,7 @@ class Fetcher:
             fetch.conditional = bool(validators)
             headers = own | validators
             answer = await self._request(fetch, cookies.added_to(headers, target) if cookies else headers)
-            if answer.status not in REDIRECTS:
+            if (following := _next_target(fetch, answer)) is None:
                 return answer
             if fetch.redirects == MAX_REDIRECTS:
                 raise PollError(
@@ -72,7 +83,7 @@ class Fetcher:
                     "the page may loop, or need a sign-in",
                 )
             fetch.redirects += 1
-            fetch.target = follow(target, answer.headers.get("location"))
+            fetch.target = following
             if fetch.target.origin != origin:
                 own = {}  # for good: another site must not choose which of our pages gets them
             if answer.cookies:
@@ -82,7 +93,10 @@ class Fetcher:
     async def _request(self, fetch: Fetch, headers: dict[str, str]) -> Answer:
         target, loop = fetch.target, asyncio.get_running_loop()
         self._client.check(target)
-        delay = self._robots.crawl_delay(target.origin)
+        # A fetch that ignores robots.txt never renews the cached copy, which would bind it for ever.
+        delay = (
+            self._robots.crawl_delay(target.origin) if fetch.obey_robots or target.path == _ROBOTS else 0.0
+        )
         # A chain that is given back starts again from its first URL, and so would never end.
         patient = fetch.redirects > 0 and not fetch.manual
 
@@ -109,7 +123,7 @@ class Fetcher:
             finally:
                 fetch.spent += loop.time() - started
             fetch.status = answer.status
-            if target.path == "/robots.txt":  # a first connection is the one most likely to be read late
+            if target.path == _ROBOTS:  # a first connection is the one most likely to be read late
                 admission.count_from_answer()
             if answer.status in (429, 503):
                 seconds = failures.retry_after(answer.headers, self._clock.now())
@@ -128,7 +142,7 @@ class Fetcher:
             raise PollError(Kind.ROBOTS, f"robots.txt of {target.key} forbids {page}; {_OVERRIDE}")
 
     async def _read_robots(self, page: Fetch) -> robots.Rules:
-        target = page.target._replace(path="/robots.txt", userinfo="")
+        target = page.target._replace(path=_ROBOTS, userinfo="")
         fetch = Fetch(target, robots.MAX_SIZE, manual=page.manual, since=page.since)
         try:
             answer = await self.get(fetch)

@@ -14,8 +14,12 @@ _NEWS = 5.0  # how long the coordinator may take to hear of a pause
 _REMEMBER = 60.0  # a Crawl-delay is learned only after the first request that it applies to
 
 
-class NotNow(PollError):
-    """The gate turned a request away, and its job can be given back untried."""
+class TurnedAway(PollError):
+    """The gate did not let a request through, so its host was not asked."""
+
+
+class NotNow(TurnedAway):
+    """Turned away for a reason that the coordinator knows, or is about to learn."""
 
 
 @dataclass(slots=True)
@@ -123,7 +127,7 @@ class Admission:
         overtaken = host.last_pause > self._since
         if (left := host.paused_until - now) > 0:
             # A job that comes late shows that the coordinator does not know: an error tells it.
-            raise (NotNow if overtaken or now < host.paused_at + _NEWS else PollError)(
+            raise (NotNow if overtaken or now < host.paused_at + _NEWS else TurnedAway)(
                 Kind.THROTTLED,
                 f"{self._key} asked for a pause with Retry-After; try again in {format_duration(left)}",
                 left,

@@ -18,7 +18,9 @@ _URL_NAME = re.compile(
     r"(?:web|page|webpage|site|website|feed|product|target|full)?(?:urls?|uris?|links?|address|adresse)"
     r"|websites?|sites?|pages?|webpages?|href|loc"
 )
-_FIELDS = {name.replace("_", ""): name for name in [*ResourceSpec.model_fields, "header_names"]} | {
+_FIELDS = {
+    name.replace("_", ""): name for name in [*ResourceSpec.model_fields, "header_names", "dismissals"]
+} | {
     alias: field
     for field, aliases in {
         "name": "title label pagetitle pagename sitename titel titre nom nombre",

@@ -32,5 +32,6 @@ def _resources(items: list[object]) -> Results:
         values = item if isinstance(item, dict) else {"url": item}
         draft = Draft(row, values.pop("url", None))
         draft.note_withheld_headers(values.pop("header_names", None))
+        draft.add_dismissals(values.pop("dismissals", None))
         draft.values = values
         yield from draft.finish()

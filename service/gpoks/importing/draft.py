@@ -6,10 +6,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from gpoks.alerts.noise import Dismissal, check_shapes
 from gpoks.fetching.urls import split_credentials
 from gpoks.importing import limits
 from gpoks.importing.entries import Entry, Problem, Results
-from gpoks.resources import NewResource, ResourceSpec
+from gpoks.resources import MOST_DISMISSALS, NewResource, ResourceSpec
 
 _STAND_IN = "https://example.com/"
 _YES = {"true", "yes", "y", "on", "1", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "✓"}
@@ -70,6 +71,7 @@ class Draft:
         self.values: dict[str, Any] = {}
         self.prior_rate: float | None = None
         self.history: list[float] = []
+        self.dismissals: list[Dismissal] = []
         self._notes: list[str] = []
 
     def note(self, reason: str) -> None:
@@ -106,6 +108,21 @@ class Draft:
         if listed := ", ".join(map(quoted, self.texts("header_names", names))):
             self.note(f"the export has no values for the headers {listed}; set them again")
 
+    def add_dismissals(self, items: object) -> None:
+        """As an export has them."""
+        items = items if isinstance(items, list) else [items] if items else []
+        if len(items) > MOST_DISMISSALS:
+            self.note(f"dismissals has over {MOST_DISMISSALS} items; the rest were left out")
+        for item in items[:MOST_DISMISSALS]:
+            try:
+                if not (isinstance(item, dict) and isinstance(item.get("description"), str)):
+                    raise ValueError("it needs a description and shapes, as an export gives them")
+                self.dismissals.append(
+                    Dismissal(item["description"][:2000], check_shapes(item.get("shapes")))
+                )
+            except ValueError as error:
+                self.note(f"a dismissal was left out: {error}")
+
     def problem(self, reason: str, imported: bool = False) -> Problem:
         return Problem(self.row, _printable(reason[:1000]), _shown(self.url), imported)
 
@@ -120,7 +137,7 @@ class Draft:
                 yield self.problem(f"url: {reason}")
                 return
             spec = ResourceSpec.model_validate(self._valid_values())
-        yield Entry(self.row, NewResource(spec, self.prior_rate, self.history))
+        yield Entry(self.row, NewResource(spec, self.prior_rate, self.history, self.dismissals))
         for note in dict.fromkeys(self._notes):
             yield self.problem(note, imported=True)
 

@@ -13,15 +13,15 @@ from gpoks.resources import DEFAULTS, FILTER_FIELDS, SECRETS, without_secrets
 
 _FIELDS = sorted((name for name in DEFAULTS if name not in SECRETS), key=lambda name: name in FILTER_FIELDS)
 _REDACTED = [shown.name for shown in SECRETS.values()]
-_UNSET = DEFAULTS | without_secrets(DEFAULTS)
+_UNSET: dict[str, Any] = DEFAULTS | without_secrets(DEFAULTS) | {"dismissals": []}
 
 
 def to_json(specs: Iterable[dict[str, Any]], secrets: bool = False) -> Iterator[str]:
     """One resource a line, without the fields that have their default."""
     yield f'{{"format": "{FORMAT}", "version": {VERSION}, "resources": ['
-    names = [*_FIELDS, *(SECRETS if secrets else _REDACTED)]
+    names = [*_FIELDS, *(SECRETS if secrets else _REDACTED), "dismissals"]
     for count, spec in enumerate(specs):
-        values = DEFAULTS | spec if secrets else _redacted(spec)
+        values = _UNSET | spec if secrets else _redacted(spec)
         item = {name: values[name] for name in names if values[name] != _UNSET[name]}
         yield (",\n" if count else "\n") + json.dumps(item, ensure_ascii=False)
     yield "\n]}\n"
@@ -31,7 +31,7 @@ def to_csv(specs: Iterable[dict[str, Any]]) -> Iterator[str]:
     out = io.StringIO()
     out.write("\ufeff")  # without it Excel does not read UTF-8
     writer = csv.writer(out)
-    writer.writerow(names := [*_FIELDS, *_REDACTED])
+    writer.writerow(names := [*_FIELDS, *_REDACTED, "dismissals"])
     yield _drain(out)
     for values in map(_redacted, specs):
         writer.writerow([_cell(name, values[name]) for name in names])
@@ -39,7 +39,7 @@ def to_csv(specs: Iterable[dict[str, Any]]) -> Iterator[str]:
 
 
 def _redacted(spec: dict[str, Any]) -> dict[str, Any]:
-    return without_secrets(DEFAULTS | _without_credentials(spec))
+    return without_secrets(_UNSET | _without_credentials(spec))
 
 
 def _without_credentials(spec: dict[str, Any]) -> dict[str, Any]:
@@ -56,6 +56,8 @@ def _cell(field: str, value: object) -> str:
             return "true" if value else "false"
         case str():
             return cells.write([value])
+        case [dict(), *_]:
+            return cells.write([json.dumps(value, ensure_ascii=False)])
         case list():
             return cells.write(value, cells.separator(field))
     return repr(value).removesuffix(".0")

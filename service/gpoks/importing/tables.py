@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from gpoks.importing import cells
 from gpoks.importing.columns import Layout, Link, Row, is_url, url_in
 from gpoks.importing.draft import Draft, flag, quoted
-from gpoks.importing.entries import Problem, Results
+from gpoks.importing.entries import Problem, Results, UnreadableFile
+from gpoks.importing.parsing import load_json
 from gpoks.resources import ResourceSpec
 
 _DEFAULTS = {
@@ -67,6 +68,11 @@ def _set(draft: Draft, field: str, cell: str) -> None:
         return
     if field == "header_names":
         draft.note_withheld_headers(cells.read(cell, cells.separator(field)))
+    elif field == "dismissals":
+        try:
+            draft.add_dismissals(load_json("".join(cells.read(cell))))
+        except UnreadableFile:
+            draft.note("dismissals were left out: the cell must hold JSON, as an export gives it")
     elif field == "headers":
         pairs = [line.partition(":") for line in cells.read(cell, cells.separator(field))]
         if not all(colon for _, colon, _ in pairs):

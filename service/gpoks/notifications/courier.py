@@ -11,7 +11,7 @@ from gpoks.clock import Clock
 from gpoks.metrics import Metrics
 from gpoks.notifications import retries
 from gpoks.notifications.receiver_queue import ReceiverQueue
-from gpoks.notifications.retries import LONGEST_PAUSE, LONGEST_RETRY, DeliveryError, backoff  # noqa: F401
+from gpoks.notifications.retries import DeliveryError
 from gpoks.notifications.sender import Send, Sender
 from gpoks.polling.loop import Loop
 from gpoks.storage import outbox

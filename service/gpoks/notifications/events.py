@@ -15,8 +15,8 @@ _HEADLINES = {
     "change.detected": "Changed",
     "resource.broken": "Broken",
     "resource.recovered": "Working again",
+    "resource.appeared": "Now there",
     "network.down": "gpoks cannot reach the network",
-    "network.recovered": "gpoks can reach the network again",
     "test": "Test from gpoks",
 }
 

@@ -1,47 +1,35 @@
-"""What to ask of a worker, and what its answer means. Pure functions of a resource's row."""
+"""What to ask of a worker, and what its answer means. Pure functions of what is stored of a resource."""
 
-from collections.abc import Callable
 from typing import Any
 
-from gpoks.alerts.conditions import Conditions, should_alert
-from gpoks.compression import unpack
-from gpoks.content.diff import summarise
-from gpoks.content.filters import Filters
+from gpoks.alerts.stand_ins import Outline, is_like, why_not_the_page
 from gpoks.content.fingerprints import is_outdated, version_of
+from gpoks.errors import Kind
 from gpoks.fetching.options import RequestOptions
+from gpoks.polling import changes
+from gpoks.polling.failures import NO_FAILURE as NO_FAILURE
+from gpoks.polling.failures import record_failure
 from gpoks.settings import Settings
-from gpoks.storage.records import RECENT_POLLS, Poll, PollOutcome, StoredResource, Verdict, storable
+from gpoks.storable import storable
+from gpoks.storage.records import RECENT_POLLS, Memory, Past, Poll, PollOutcome, StoredResource, Verdict
+from gpoks.worker.backend import GONE
 from gpoks.worker.jobs import Job
-from gpoks.worker.outcomes import Failed, Outcome, Parsed, Result, SameBytes
+from gpoks.worker.outcomes import About, Failed, Outcome, Parsed, Result, SameBytes
 
-BROKEN_AFTER = 3  # failures in a row
 # Some servers answer 304 whatever has happened, so validators are trusted only this far.
 TRUSTED_NOT_MODIFIED, TRUSTED_SECONDS = 9, 3 * 86_400
-LONGEST_RETRY_AFTER = 86_400
-
-NO_FAILURE: dict[str, Any] = {
-    "failures": 0,
-    "failing_since": None,
-    "retry_at": None,
-    "error_kind": None,
-    "error": None,
-}
-NO_VALIDATORS: dict[str, Any] = {"etag": None, "last_modified": None, "body_hash": None}
 
 
 def make_job(resource: StoredResource, now: float, manual: bool = False) -> Job:
     # After an upgrade, even the same bytes are read once more: they may give other text.
     current = not is_outdated(resource.fingerprint)
-    trusted = (
-        current
-        and resource.not_modified < TRUSTED_NOT_MODIFIED
-        and now - (resource.verified_at or 0) < TRUSTED_SECONDS
-    )
+    recently_verified = now - (resource.verified_at or 0) < TRUSTED_SECONDS
+    trusted = current and recently_verified and resource.not_modified < TRUSTED_NOT_MODIFIED
     return Job(
         resource_id=resource.id,
         revision=resource.revision,
         url=resource.url,
-        filters=resource.pick(Filters),
+        filters=resource.filters(),
         manual=manual,
         etag=resource.etag if trusted else None,
         last_modified=resource.last_modified if trusted else None,
@@ -51,42 +39,79 @@ def make_job(resource: StoredResource, now: float, manual: bool = False) -> Job:
     )
 
 
+def needs_past(resource: StoredResource, result: Result) -> bool:
+    """Whether `decide` will look at its `past`. Most polls find nothing, and are spared reading it."""
+    if isinstance(result, Failed):
+        return result.outline is not None or resource.fingerprint is None
+    return resource.confirm_at is not None or (isinstance(result, Parsed) and result.text is not None)
+
+
 def decide(
     resource: StoredResource,
     outcome: Outcome,
     settings: Settings,
     jitter: float,
-    baseline_text: Callable[[], str],
+    past: Past,
+    offline: bool = False,
 ) -> Verdict:
-    """`jitter` is uniform on [0, 1); `baseline_text` is called only for a change."""
-    result = outcome.result
-    kind = _classify(resource, result)
+    """`jitter` is uniform on [0, 1). `offline` says that this machine's own network is down."""
+    memory = past.memory.copy()
+    result = _refuse_stand_in(resource, outcome.result, memory)
+    error = result.message if isinstance(result, Failed) else None
     poll = Poll(
         resource.polls + 1,
         outcome.fetched_at,
-        kind,
+        _classify(resource, result),
         outcome.status,
         outcome.duration,
-        result.message if isinstance(result, Failed) else None,
+        error,
     )
     verdict = Verdict(
         resource, poll, {"revision": resource.revision + 1, "polls": poll.number, "polled_at": poll.polled_at}
     )
     if isinstance(result, Failed):
-        _fail(verdict, result, settings, jitter)
+        record_failure(verdict, result, settings, jitter, offline)
+        if resource.fingerprint is None and (outcome.status in GONE or result.is_no_match):
+            memory["awaited"] = True
     else:
-        _succeed(verdict, result)
-    if kind == "changed" and verdict.text:
-        before, after = baseline_text(), unpack(verdict.text).decode()
-        summary = summarise(before, after)
-        verdict.values |= {"changes": resource.changes + 1, "changed_at": poll.polled_at}
-        verdict.change = {
-            "added": summary.added,
-            "removed": summary.removed,
-            "excerpt": storable(summary.excerpt),
-            "alert": should_alert(resource.pick(Conditions), before, after),
-        }
+        _record_success(verdict, result, memory)
+        changes.record(verdict, result.about if isinstance(result, Parsed) else None, past, memory, settings)
+        if poll.outcome != "baseline":
+            found = poll.outcome == "changed" and not verdict.is_noise
+            verdict.values["recent"] = (resource.recent << 1 | found) % 2**RECENT_POLLS
+    if memory != past.memory:
+        verdict.values["memory"] = memory
     return verdict
+
+
+def page_columns(about: About) -> dict[str, Any]:
+    """The columns of a resource that say what its page is like."""
+    facts = about.facts
+    title, warning = (storable(text) if text else None for text in (facts.title, "\n".join(facts.warnings)))
+    return {"title": title, "warning": warning, "needs_browser": facts.needs_browser}
+
+
+def _refuse_stand_in(resource: StoredResource, result: Result, memory: Memory) -> Result:
+    """Turns a robot check, a holding page or a sign-in form into the failure that it is."""
+    if not isinstance(result, Parsed | Failed):
+        return result
+    answer = result.about.outline if isinstance(result, Parsed) else result.outline
+    if answer is None or resource.options.get("auto_ignore") is False:
+        return result
+    page, accepted = (
+        Outline(*stored) if stored else None for stored in (memory.get("outline"), memory.get("accepted"))
+    )
+    if (accepted and is_like(answer, accepted)) or not (
+        cause := why_not_the_page(answer, page, resource.url)
+    ):
+        return result
+    memory["refused"] = list(answer)
+    what = f"the answer, titled “{answer.title}”," if answer.title else "the answer"
+    message = (
+        f"{what} does not seem to be the page: {cause}; if it is the page now, accept it on the dashboard "
+        f"or with `gpoks accept {resource.id}`"
+    )
+    return Failed(Kind.STAND_IN, storable(message), body=result.body)
 
 
 def _classify(resource: StoredResource, result: Result) -> PollOutcome:
@@ -99,43 +124,28 @@ def _classify(resource: StoredResource, result: Result) -> PollOutcome:
     return "changed" if comparable else "baseline"
 
 
-def _succeed(verdict: Verdict, result: Result) -> None:
+def _record_success(verdict: Verdict, result: Result, memory: Memory) -> None:
     resource, values, now = verdict.resource, verdict.values, verdict.poll.polled_at
     values["known_at"] = now
-    if resource.health != "ok" or resource.failures:
+    if resource.health != "ok" or resource.failures or resource.error:
         values |= NO_FAILURE | {"health": "ok"}
-        verdict.notice = "recovered" if resource.health == "broken" else None
-    if verdict.poll.outcome != "baseline":
-        values["recent"] = (resource.recent << 1 | (verdict.poll.outcome == "changed")) % 2**RECENT_POLLS
+    if memory.pop("awaited", False):
+        verdict.notice = "appeared"
+    if resource.health == "broken":
+        verdict.notice = "recovered"
     if isinstance(result, SameBytes | Parsed):
         values |= {"not_modified": 0, "verified_at": now, **result.validators._asdict()}
     else:
         values["not_modified"] = resource.not_modified + 1
-    if isinstance(result, Parsed):
-        verdict.body = result.body
-        if verdict.poll.outcome != "unchanged":
-            verdict.text = result.text
-            values |= {"version": resource.version + 1, "fingerprint": result.fingerprint}
-
-
-def _fail(verdict: Verdict, error: Failed, settings: Settings, jitter: float) -> None:
-    """Wait about as long as the resource has been failing, so that the waits nearly double."""
-    resource, now = verdict.resource, verdict.poll.polled_at + verdict.poll.duration
-    since = now if resource.failing_since is None else resource.failing_since
-    least = max(resource.min_interval or settings.min_interval, 1.0)
-    greatest = max(resource.max_interval or settings.max_interval, 1.5 * least)
-    wait = min(max(now - since, 1.5 * least), greatest) * (1 - jitter / 3)
-    failures = resource.failures + 1
-    broken = failures >= BROKEN_AFTER or resource.health == "broken"
-    verdict.notice = "broken" if broken and resource.health != "broken" else None
-    verdict.values |= {
-        "health": "broken" if broken else "failing",
-        "failures": failures,
-        "failing_since": since,
-        "retry_at": now + max(wait, min(error.retry_after or 0, LONGEST_RETRY_AFTER)),
-        "error_kind": error.kind.value,
-        "error": verdict.poll.error,
+    if not isinstance(result, Parsed):
+        return
+    verdict.body = result.body
+    values |= {
+        name: value for name, value in page_columns(result.about).items() if value != getattr(resource, name)
     }
-    if verdict.poll.status is not None and verdict.poll.status < 300:
-        # The server holds a version that could not be read, and a 304 would pass it off as the baseline.
-        verdict.values |= NO_VALIDATORS
+    if result.text is not None:
+        memory["kind"] = result.about.kind
+        memory["outline"] = list(result.about.outline) if result.about.outline else None
+    if verdict.poll.outcome != "unchanged":
+        verdict.text = result.text
+        values |= {"version": resource.version + 1, "fingerprint": result.fingerprint}

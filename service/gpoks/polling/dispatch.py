@@ -57,11 +57,14 @@ class LocalDispatcher:
     """Runs each job as a task of its own, so that a slow one delays no other."""
 
     problem = warning = None
-    has_room = True
 
     def __init__(self, worker: Worker) -> None:
         self._worker = worker
         self._tasks: set[asyncio.Task[None]] = set()
+
+    @property
+    def has_room(self) -> bool:
+        return self._worker.has_room
 
     async def start(self, deliver: Deliver) -> None:
         self._deliver = deliver

@@ -2,11 +2,16 @@
 
 import json
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from gpoks.compression import unpack
+from gpoks.content.diff import clip
 from gpoks.storage.records import Event, Verdict
 from gpoks.units import format_time
+
+_ABOUT_THE_PAGE = ("title",)
+_OPENING = 300  # characters
 
 
 def _event(kind: str, at: float, data: dict[str, Any]) -> Event:
@@ -22,22 +27,35 @@ def resource_link(public_url: str | None, resource_id: int) -> str | None:
     return f"{public_url.rstrip('/')}/resources/{resource_id}" if public_url else None
 
 
+def network_event(warning: str, now: float, public_url: str | None) -> Event:
+    return _event("network.down", now, {"error": warning, "link": public_url})._replace(tags=None)
+
+
 def events_of(verdicts: Sequence[Verdict], public_url: str | None) -> list[Event]:
-    events = []
-    for verdict in verdicts:
-        if not (verdict.notice or verdict.change):
-            continue
-        resource, at = verdict.resource, verdict.poll.polled_at
-        about = {
-            "resource_id": resource.id,
-            "url": resource.url,
-            "name": resource.name,
-            "tags": resource.tags,
-            "link": resource_link(public_url, resource.id),
-        }
-        if verdict.notice:
-            events.append(_event(f"resource.{verdict.notice}", at, about | {"error": verdict.poll.error}))
-        if verdict.change and verdict.change["alert"]:
-            found = {name: verdict.change[name] for name in ("added", "removed", "excerpt")}
-            events.append(_event("change.detected", at, about | {"change_id": verdict.change_id} | found))
-    return events
+    return [
+        event
+        for verdict in verdicts
+        if verdict.notice or verdict.change or verdict.settled
+        for event in _events_of(verdict, public_url)
+    ]
+
+
+def _events_of(verdict: Verdict, public_url: str | None) -> Iterator[Event]:
+    resource, at = verdict.resource, verdict.poll.polled_at
+    about = {
+        "resource_id": resource.id,
+        "url": resource.url,
+        "name": resource.name,
+        "tags": resource.tags,
+        "link": resource_link(public_url, resource.id),
+    } | {name: verdict.values.get(name, getattr(resource, name)) for name in _ABOUT_THE_PAGE}
+    if verdict.notice:
+        data = about | {"error": verdict.poll.error}
+        if verdict.poll.outcome == "baseline" and verdict.text:  # No change shows what has come.
+            data["excerpt"] = clip(unpack(verdict.text).decode(), _OPENING)
+        yield _event(f"resource.{verdict.notice}", at, data)
+    confirmed = verdict.settled and verdict.settled._asdict()
+    for change in confirmed, verdict.change and verdict.change | {"id": verdict.change_id}:
+        if change and change["alert"]:
+            found = {name: change[name] for name in ("added", "removed", "excerpt", "summary")}
+            yield _event("change.detected", at, about | {"change_id": change["id"]} | found)

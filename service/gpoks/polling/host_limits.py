@@ -4,15 +4,16 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from gpoks.allocation import Allocator
-from gpoks.errors import Kind, PollError
+from gpoks.errors import Kind
 from gpoks.fetching.gate import LONGEST_WAIT
-from gpoks.polling.decide import LONGEST_RETRY_AFTER
+from gpoks.polling.failures import LONGEST_RETRY_AFTER
 from gpoks.units import format_duration
-from gpoks.worker.outcomes import Failed, Outcome
+from gpoks.worker.outcomes import Failed, Outcome, Skipped
 
 DOWN_AFTER = 3  # distinct resources that fail with no answer from the host in between
 SHORTEST_HOLD, LONGEST_HOLD = 2.0, 3600.0
-_UNREACHABLE = {Kind.DNS, Kind.CONNECTION, Kind.TLS, Kind.TIMEOUT, Kind.THROTTLED}
+_CRAWL_DELAY_LAPSES = 86_400.0
+_UNAVAILABLE = {Kind.DNS, Kind.CONNECTION, Kind.TLS, Kind.TIMEOUT, Kind.THROTTLED}
 # A busy host's hold is renewed when it runs out, since a long one would cost the host its allotment.
 _BUSY_HOLD = 30.0
 _TRANSIT = 1.0  # a request has reached its host once it is answered, or after this long
@@ -22,6 +23,7 @@ _TRANSIT = 1.0  # a request has reached its host once it is answered, or after t
 class _Host:
     crawl_delay: float = 0.0
     throttled_until: float = 0.0
+    robots_read_at: float = 0.0
     down_until: float = 0.0
     failing_since: float = 0.0
     failing: set[int] = field(default_factory=set)
@@ -86,7 +88,7 @@ class HostLimits:
             return False
         return True
 
-    def refusal(self, name: str, now: float) -> PollError | None:
+    def refusal(self, name: str, now: float) -> Skipped | None:
         """Why a poll on demand cannot be made soon. A worker knows only of the pauses that it met."""
         if (host := self._hosts.get(name)) and (left := host.throttled_until - now) > 0:
             cause = "asked for a pause with Retry-After"
@@ -94,7 +96,7 @@ class HostLimits:
             cause = f"gets one request in {format_duration(self.gap(name))}"
         else:
             return None
-        return PollError(Kind.THROTTLED, f"{name} {cause}; try again in {format_duration(left)}", left)
+        return Skipped(f"{name} {cause}; try again in {format_duration(left)}", left)
 
     def enter(self, name: str, now: float) -> None:
         if self._many_workers:
@@ -117,30 +119,59 @@ class HostLimits:
                 self._gap_ends = {host: end for host, end in self._gap_ends.items() if end > now}
                 self._sweep_at = max(1024, 2 * len(self._gap_ends))
 
-    def learn(self, name: str, outcome: Outcome, jitter: float) -> None:
-        error = outcome.result if isinstance(outcome.result, Failed) else None
-        if not (outcome.sent and (name in self._hosts or error or outcome.crawl_delay)):
-            return
-        host = self._hosts.setdefault(name, _Host())
-        saved, held = (host.crawl_delay, host.throttled_until), self.held_until(name)
-        now = outcome.fetched_at + outcome.duration
-        if outcome.crawl_delay is not None and outcome.crawl_delay != host.crawl_delay:
-            host.crawl_delay = outcome.crawl_delay
+    def learn(self, name: str, outcome: Outcome, jitter: float, ignores_robots: bool = False) -> None:
+        """`name` is the resource's host, which after a redirect is not the one that answered."""
+        if outcome.sent:
+            now, answerer = outcome.fetched_at + outcome.duration, outcome.host or name
+            self._learn_crawl_delay(name, outcome.crawl_delay, ignores_robots, now)
+            if answerer != name:
+                self._note_answer(name, now)
+            self._learn_from_result(answerer, outcome, now, jitter)
+
+    def _learn_crawl_delay(self, name: str, delay: float | None, ignores_robots: bool, now: float) -> None:
+        host = self._hosts.get(name) or _Host()
+        if delay is not None:
+            host.robots_read_at = now
+        elif ignores_robots and now - host.robots_read_at > _CRAWL_DELAY_LAPSES:
+            delay = 0.0  # Nobody reads the host's robots.txt any more, so nobody would see it change.
+        if delay is not None and delay != host.crawl_delay:
+            self._hosts[name], host.crawl_delay = host, delay
             self._allocator.set_host_gap(name, self.gap(name))
-        if error and error.retry_after:
-            host.throttled_until = max(
-                host.throttled_until, now + min(error.retry_after, LONGEST_RETRY_AFTER)
-            )
-        elif error and (error.kind in _UNREACHABLE or (outcome.status or 0) >= 500):
-            _note_failure(host, outcome.resource_id, now, jitter)
-        elif outcome.status is not None:
-            host.failing.clear()
+            self._save(name, now)
+
+    def _learn_from_result(self, name: str, outcome: Outcome, now: float, jitter: float) -> None:
+        match outcome.result:
+            case Skipped(host_is_paused=True, retry_after=seconds) if seconds:
+                self._pause(name, seconds, now)
+            case Failed(excused=True) if outcome.status is None:
+                pass  # The host was not asked, or this machine is offline.
+            case Failed(retry_after=seconds) if seconds:
+                self._pause(name, seconds, now)
+            case Failed(kind=kind) if kind in _UNAVAILABLE or (outcome.status or 0) >= 500:
+                host = self._hosts.setdefault(name, _Host())
+                _note_failure(host, outcome.resource_id, now, jitter)
+                if host.down_until:
+                    self._hold(name, now)
+            case _ if outcome.status is not None:
+                self._note_answer(name, now)
+
+    def _pause(self, name: str, seconds: float, now: float) -> None:
+        host = self._hosts.setdefault(name, _Host())
+        host.throttled_until = max(host.throttled_until, now + min(seconds, LONGEST_RETRY_AFTER))
+        self._save(name, now)
+
+    def _save(self, name: str, now: float) -> None:
+        self.unsaved[name] = self._hosts[name].crawl_delay, self._hosts[name].throttled_until
+        self._hold(name, now)
+
+    def _note_answer(self, name: str, now: float) -> None:
+        if (host := self._hosts.get(name)) is None:
+            return
+        host.failing.clear()
+        if host.down_until:
             host.down_until = 0.0
-        if self.held_until(name) != held or host.crawl_delay != saved[0]:
             self._hold(name, now)
-        if (host.crawl_delay, host.throttled_until) != saved:
-            self.unsaved[name] = host.crawl_delay, host.throttled_until
-        if not host.crawl_delay and not host.failing and host.throttled_until <= now:
+        if not host.crawl_delay and host.throttled_until <= now:
             del self._hosts[name]
 
 

@@ -10,7 +10,7 @@ from gpoks.polling.planner import Planner
 from gpoks.storage import resources
 from gpoks.storage.database import Database
 from gpoks.worker.jobs import Job, Ticket
-from gpoks.worker.outcomes import Failed, Outcome
+from gpoks.worker.outcomes import Outcome
 
 MOST_IN_FLIGHT = 2000
 
@@ -29,6 +29,13 @@ class RequestedPoll(NamedTuple):
     requests: Sequence[int]
 
 
+class EarlyPoll(NamedTuple):
+    """A poll that is made ahead of the schedule but within the budget, such as one that confirms a change."""
+
+    host: str
+    at: float
+
+
 class PollsInFlight(dict[int, PollInFlight]):
     """By resource. `lock` guards the planner, and is taken by the methods that read the database."""
 
@@ -36,12 +43,14 @@ class PollsInFlight(dict[int, PollInFlight]):
         self._database, self._planner, self._lock = database, planner, lock
         self._serials = itertools.count(int(now * 1e6))  # beyond those of earlier coordinators
         self.requested: dict[int, RequestedPoll] = {}
+        self.due_soon: dict[int, EarlyPoll] = {}
 
     def start(self, allowed: int, now: float) -> tuple[list[Job], list[Outcome]]:
         """The jobs to run, and the outcomes of requested polls that their host's limits rule out."""
         allocator, hosts = self._planner.allocator, self._planner.hosts
         with self._lock:
             keys = self._take_requested(now)
+            keys += self._take_due_soon(allowed - len(keys), now)
             if (count := min(allowed - len(keys), MOST_IN_FLIGHT - len(self))) > 0:
                 keys += allocator.next(now, count)
         jobs: list[Job] = []
@@ -63,9 +72,8 @@ class PollsInFlight(dict[int, PollInFlight]):
                         job.ticket, row.host, self.requested.pop(row.id).requests if manual else (), now
                     )
                     if refusal:
-                        failed = Failed.of(refusal)
                         refused.append(
-                            Outcome(row.id, row.revision, now, failed, sent=False, serial=job.serial)
+                            Outcome(row.id, row.revision, now, refusal, sent=False, serial=job.serial)
                         )
                     else:
                         jobs.append(job)
@@ -91,6 +99,20 @@ class PollsInFlight(dict[int, PollInFlight]):
                     taken.add(host)
         return keys
 
+    def _take_due_soon(self, allowed: int, now: float) -> list[int]:
+        allocator, hosts = self._planner.allocator, self._planner.hosts
+        chosen: dict[str, int] = {}  # one for each host, which the allocator's gap then follows
+        for key, (host, at) in list(self.due_soon.items()):
+            if len(chosen) >= allowed:
+                break
+            free = key not in self and key not in self.requested and host not in chosen
+            if key not in allocator:
+                del self.due_soon[key]
+            elif free and at <= now and hosts.held_until(host) <= now and hosts.admits(host, now):
+                allocator.take(key, now)
+                chosen[host] = key
+        return list(chosen.values())
+
     def inherit(self, tickets: Iterable[Ticket], now: float) -> None:
         """Count an earlier coordinator's unfinished polls as this one's own."""
         latest = {ticket.resource_id: ticket for ticket in sorted(tickets)}
@@ -103,6 +125,7 @@ class PollsInFlight(dict[int, PollInFlight]):
 
     def _begin(self, ticket: Ticket, host: str, requests: Sequence[int], now: float) -> None:
         self[ticket.resource_id] = PollInFlight(ticket.revision, ticket.serial, host, requests)
+        self.due_soon.pop(ticket.resource_id, None)
         self._planner.hosts.enter(host, now)
 
     def is_superseded(self, outcome: Outcome) -> bool:

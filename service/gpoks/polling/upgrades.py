@@ -8,14 +8,14 @@ report the upgrade as one.
 import asyncio
 from typing import NamedTuple
 
-from gpoks.compression import pack, unpack
-from gpoks.content.filters import Filters
+from gpoks.compression import unpack
 from gpoks.content.fingerprints import fingerprint_of, is_outdated
-from gpoks.errors import PollError
-from gpoks.storage import history, resources, versions
+from gpoks.content.formats.refresh import refresh_target
+from gpoks.polling.rereading import reread, store_as_baseline
+from gpoks.storage import history, resources
 from gpoks.storage.leadership import Term
 from gpoks.storage.records import Body, Snapshot, StoredResource
-from gpoks.worker.page import read_page
+from gpoks.worker.page import Reading
 from gpoks.worker.parsers import Parsers
 
 
@@ -25,23 +25,15 @@ class _Baseline(NamedTuple):
     body: Body
 
 
-async def renew_baseline(term: Term, parsers: Parsers, key: int) -> None:
+async def renew_baseline(term: Term, parsers: Parsers, key: int, limit: int) -> None:
     """Give a resource a baseline that this release's fingerprints can be compared with."""
     if (old := await asyncio.to_thread(_load, term, key)) is None:
         return
-    try:
-        fingerprint, _, text = await parsers.call(
-            read_page,
-            unpack(old.body.body),
-            old.body.content_type,
-            old.resource.pick(Filters),
-            old.body.url,
-            None,
-        )
-    except PollError:  # Its stored text then stands for it: a false alert is better than a missed change.
-        fingerprint, text = fingerprint_of(old.snapshot.text), pack(old.snapshot.text.encode())
-    assert text is not None
-    await asyncio.to_thread(_store, term, old, fingerprint, text)
+    filters = old.resource.filters()
+    if not filters.raw and refresh_target(unpack(old.body.body), old.body.content_type, None):
+        return  # The page behind this redirect has never been seen, so there is nothing to compare it with.
+    reading = await reread(parsers, old.body, filters, limit)
+    await asyncio.to_thread(_store, term, old, reading)
 
 
 def _load(term: Term, key: int) -> _Baseline | None:
@@ -54,7 +46,7 @@ def _load(term: Term, key: int) -> _Baseline | None:
     return _Baseline(resource, snapshot, body) if snapshot and body else None
 
 
-def _store(term: Term, old: _Baseline, fingerprint: str, text: bytes) -> None:
+def _store(term: Term, old: _Baseline, reading: Reading | None) -> None:
     with term.write() as connection:
         current = resources.get(connection, old.resource.id, lock=True)
         if current is None or (current.revision, current.version) != (
@@ -62,9 +54,8 @@ def _store(term: Term, old: _Baseline, fingerprint: str, text: bytes) -> None:
             old.resource.version,
         ):
             return
-        values: dict[str, object] = {"fingerprint": fingerprint}
-        if unpack(text).decode() != old.snapshot.text:
-            values["version"] = versions.replace_baseline(
-                connection, current, old.snapshot.taken_at, text, old.body
-            )
+        if reading:
+            values = store_as_baseline(connection, current, reading, old.snapshot.taken_at)
+        else:  # The stored text stands for it: a false alert is better than a missed change.
+            values = {"fingerprint": fingerprint_of(old.snapshot.text)}
         resources.set_columns(connection, current.id, values)

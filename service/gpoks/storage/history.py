@@ -1,7 +1,5 @@
 """Reading what polls left behind: changes, snapshots, bodies and the polls themselves."""
 
-from collections.abc import Callable, Collection
-
 from sqlalchemy import Connection, bindparam, func, select
 from zstandard import ZstdError
 
@@ -17,11 +15,6 @@ _SNAPSHOT = select(snapshots.c.taken_at, snapshots.c.text).where(
     snapshots.c.resource_id == bindparam("key"), snapshots.c.version == bindparam("version")
 )
 _BODIES = select(*(bodies.c[name] for name in Body._fields))
-_BASELINES = select(snapshots.c.resource_id, snapshots.c.text).where(
-    resources.c.id.in_(bindparam("ids", expanding=True)),
-    snapshots.c.resource_id == resources.c.id,
-    snapshots.c.version == resources.c.version,
-)
 
 
 def list_changes(
@@ -33,10 +26,12 @@ def list_changes(
     resource_id: int | None = None,
     tag: str | None = None,
     alerts_only: bool = False,
+    held_only: bool = False,
 ) -> list[Change]:
     query, filters = _CHANGES, []
-    if alerts_only:
-        filters.append(Filter(changes.c.alert, select(changes.c.id).where(changes.c.alert), scans=True))
+    if alerts_only or held_only:
+        wanted = changes.c.alert if alerts_only else ~changes.c.alert
+        filters.append(Filter(wanted, select(changes.c.id).where(wanted), scans=True))
     if tag:
         tagged = select(tags.c.resource_id).where(tags.c.tag == tag)
         ids = select(changes.c.id).where(changes.c.resource_id.in_(tagged))
@@ -53,23 +48,22 @@ def get_change(connection: Connection, key: int) -> Change | None:
     return Change(*row) if row else None
 
 
+def change_to(connection: Connection, resource_id: int, version: int) -> Change | None:
+    query = _CHANGES.where(changes.c.resource_id == resource_id, changes.c.version == version)
+    row = connection.execute(query).first()
+    return Change(*row) if row else None
+
+
 def count_changes(connection: Connection, since: float) -> int:
     return connection.execute(select(func.count()).where(changes.c.detected_at >= since)).scalar_one()
 
 
 def get_snapshot(connection: Connection, resource_id: int, version: int) -> Snapshot | None:
     row = connection.execute(_SNAPSHOT, {"key": resource_id, "version": version}).first()
-    return Snapshot(row.taken_at, _text(row.text)) if row else None
+    return Snapshot(row.taken_at, unpack_text(row.text)) if row else None
 
 
-def baseline_texts(connection: Connection, ids: Collection[int]) -> Callable[[int], str]:
-    """Read the newest snapshots of these resources at once. The result unpacks one, given its id."""
-    rows = connection.execute(_BASELINES, {"ids": list(ids)}).all() if ids else []
-    packed = {row.resource_id: row.text for row in rows}
-    return lambda key: _text(packed[key]) if key in packed else ""
-
-
-def _text(packed: bytes) -> str:
+def unpack_text(packed: bytes) -> str:
     """Never raises: the next change is compared with this text, and could otherwise never be stored."""
     try:
         return unpack(packed).decode()
@@ -84,9 +78,16 @@ def get_body(connection: Connection, resource_id: int, version: int) -> Body | N
     return Body(*row) if row else None
 
 
-def latest_bodies(connection: Connection, resource_id: int, limit: int | None = None) -> list[Body]:
-    """Oldest first."""
+def latest_bodies(
+    connection: Connection, resource_id: int, limit: int | None = None, with_rejected: bool = False
+) -> list[Body]:
+    """Oldest first. `with_rejected` includes that of the last poll, if it failed after a body had come."""
     query = _BODIES.where(bodies.c.resource_id == resource_id)
+    if not with_rejected:
+        query = query.where(
+            bodies.c.version
+            <= select(resources.c.version).where(resources.c.id == resource_id).scalar_subquery()
+        )
     rows = connection.execute(query.order_by(bodies.c.version.desc()).limit(limit)).all()
     return [Body(*row) for row in reversed(rows)]
 

@@ -1,11 +1,12 @@
 """Rows as plain values. Nothing here touches the database."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypedDict
 
+from gpoks.content.filters import Filters
 from gpoks.options import Group, arguments_for, options_of
-from gpoks.resources import DEFAULTS
+from gpoks.resources import DEFAULTS, filters_of
 from gpoks.storable import storable as storable
 from gpoks.worker.outcomes import Body as Body
 
@@ -54,6 +55,10 @@ class StoredResource:
     recent: int  # one bit for each of the last RECENT_POLLS comparisons, set if it found a change
     polls: int
     changes: int
+    title: str | None = None  # the page's own
+    warning: str | None = None  # a doubt about how the page was last read
+    needs_browser: bool = False
+    confirm_at: float | None = None  # when the poll is due that confirms its latest change
 
     @property
     def turn(self) -> int:
@@ -76,8 +81,11 @@ class StoredResource:
         in_columns = {name: getattr(self, name) for name in options_of(group) if name in SPEC_COLUMNS}
         return in_columns | arguments_for(group, self.options)
 
+    def filters(self) -> Filters:
+        return filters_of(self.options)
+
     def pick(self, group: type[Group]) -> Group:
-        """Its options of one group, such as `Filters`."""
+        """Its options of one group, such as `Conditions`."""
         return group(**self.arguments_for(group))
 
 
@@ -101,6 +109,46 @@ class Change(NamedTuple):
     removed: int
     alert: bool
     excerpt: str
+    reason: str | None = None  # why it is no alert
+    summary: str | None = None  # what fired the alert
+    from_version: int | None = None  # None for the version before
+    title: str | None = None  # of its page
+
+    @property
+    def base_version(self) -> int:
+        return self.version - 1 if self.from_version is None else self.from_version
+
+
+class Dismissal(NamedTuple):
+    id: int
+    resource_id: int
+    change_id: int | None
+    created_at: float
+    description: str
+    shapes: Any
+
+
+class Memory(TypedDict, total=False):
+    """What polls remember of a resource for later ones. It is stored, so keys are only ever added."""
+
+    kind: str  # of the page, as in `Extraction`
+    outline: list[Any] | None  # an `Outline` of the last answer that was taken for the page
+    refused: list[Any]  # of the last that was not
+    accepted: list[Any]  # of the last that the user took for the page all the same
+    awaited: bool  # it has no baseline, since the page or the element was not there
+    noise: dict[str, Any]  # the evidence of `alerts.noise`
+    unconfirmed: int  # the version that the change leads to which waits for its confirming poll
+
+
+@dataclass(slots=True)
+class Past:
+    """What is stored of a resource besides its row, for a poll that has found something."""
+
+    memory: Memory = field(default_factory=lambda: Memory())
+    text: Callable[[], str] = str  # gives the baseline
+    dismissals: dict[int, Any] = field(default_factory=dict)  # shapes, by id
+    unconfirmed: Change | None = None
+    text_before_unconfirmed: str | None = None
 
 
 class Poll(NamedTuple):
@@ -116,7 +164,7 @@ class Event(NamedTuple):
     """Something that subscribers are told."""
 
     id: str
-    tags: Sequence[str]  # of its resource
+    tags: Sequence[str] | None  # of its resource; None for an event that concerns every subscriber
     payload: str  # JSON
 
 
@@ -129,6 +177,9 @@ class Verdict:
     values: dict[str, Any]  # columns of the resource to set
     text: bytes | None = None  # packed text of a new version
     body: Body | None = None
-    change: dict[str, Any] | None = None  # `added`, `removed`, `excerpt` and `alert`
+    rejected_body: Body | None = None  # of a failed poll, kept for previews
+    change: dict[str, Any] | None = None  # columns of a new change
+    is_noise: bool = False  # the change says nothing about how busy the page is
+    settled: Change | None = None  # a change that waited for this poll, as it is now
     change_id: int | None = None  # set once written
-    notice: Literal["broken", "recovered"] | None = None
+    notice: Literal["broken", "recovered", "appeared"] | None = None

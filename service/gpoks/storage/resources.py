@@ -9,6 +9,7 @@ from sqlalchemy import Connection, and_, bindparam, case, delete, exists, func, 
 from gpoks.allocation import seed_state
 from gpoks.fetching.urls import host_of
 from gpoks.resources import NewResource, ResourceSpec
+from gpoks.storage import dismissals
 from gpoks.storage.database import lock_until_commit
 from gpoks.storage.paging import Filter, Order, read_page
 from gpoks.storage.records import NOISY_PATTERNS, SPEC_COLUMNS, Sort, State, StoredResource
@@ -56,19 +57,23 @@ def lock_identities(connection: Connection) -> None:
 def create(connection: Connection, new: Sequence[NewResource], now: float) -> list[int]:
     """Insert those whose URL and filters are not yet watched, and return their ids."""
     rows: dict[str, dict[str, Any]] = {}
+    dismissed = {}
     for item in new:
         seeded = item.prior_rate is not None or item.history
         posterior = seed_state(item.prior_rate, item.history, now) if seeded else None
         row = _columns(item.spec) | {"created_at": now, "posterior": posterior}
-        rows.setdefault(str(row["identity"]), row)
+        if rows.setdefault(str(row["identity"]), row) is row and item.dismissals:
+            dismissed[str(row["identity"])] = item.dismissals
     lock_identities(connection)
     for identity in find_identities(connection, rows):
         del rows[identity]
     if not rows:
         return []
     statement = insert(resources).returning(resources.c.id, resources.c.identity)
-    result = connection.execute(statement, list(rows.values()))
-    tagged = {key: rows[identity]["tags"] for key, identity in result}
+    created = connection.execute(statement, list(rows.values())).all()
+    tagged = {key: rows[identity]["tags"] for key, identity in created}
+    for key, identity in created:
+        dismissals.add(connection, key, dismissed.get(identity, ()), now)
     _insert_tags(connection, tagged)
     _announce(connection, tagged)
     return list(tagged)

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from sqlalchemy import Connection, LargeBinary, bindparam, cast, delete, insert, select, update
+from sqlalchemy import Connection, LargeBinary, bindparam, cast, delete, func, insert, select, update
 
 from gpoks.allocation import Resource
 from gpoks.storage.database import upsert
-from gpoks.storage.tables import edits, hosts, overrides, poll_requests, resources
+from gpoks.storage.tables import IS_UNCONFIRMED, edits, hosts, overrides, poll_requests, resources
 
 _c = resources.c
 _SCHEDULE = select(
@@ -39,6 +39,21 @@ def chunk(connection: Connection, after: int, limit: int) -> list[Resource]:
 def some(connection: Connection, ids: Collection[int]) -> list[Resource]:
     query = _SCHEDULE.where(_c.id.in_(list(ids))).order_by(_c.id)
     return [Resource._make(row) for row in connection.execute(query).all()]
+
+
+def unconfirmed(connection: Connection) -> list[tuple[int, str, float]]:
+    """The id and host of each resource that is due a confirming poll, and when."""
+    query = select(_c.id, _c.host, _c.confirm_at).where(IS_UNCONFIRMED, ~_c.paused)
+    return [(key, host, at) for key, host, at in connection.execute(query)]
+
+
+def witnesses(
+    connection: Connection, not_on: Collection[str], now: float, least_interval: float
+) -> dict[str, int]:
+    """For some other hosts, a healthy resource that may be polled now."""
+    rested = _c.polled_at + func.coalesce(_c.min_interval, least_interval) <= now
+    query = select(_c.host, _c.id).where(~_c.paused, _c.health == "ok", _c.host.not_in(list(not_on)), rested)
+    return {row.host: row.id for row in connection.execute(query.limit(1000))}
 
 
 def pending_edits(connection: Connection, limit: int) -> dict[int, int]:
@@ -83,6 +98,12 @@ def host_limits(connection: Connection) -> dict[str, tuple[float, float]]:
     return {row.host: (row.crawl_delay, row.throttled_until) for row in connection.execute(select(hosts))}
 
 
+def pauses(connection: Connection, names: Collection[str], now: float) -> dict[str, float]:
+    """The end of the Retry-After of those of these hosts that have asked for a pause."""
+    query = select(hosts.c.host, hosts.c.throttled_until).where(hosts.c.host.in_(list(names)))
+    return {host: until for host, until in connection.execute(query) if until > now}
+
+
 def put_host_limits(connection: Connection, limits: Mapping[str, tuple[float, float]]) -> None:
     for host, (crawl_delay, until) in limits.items():
         values = {"crawl_delay": crawl_delay, "throttled_until": until}
@@ -92,7 +113,7 @@ def put_host_limits(connection: Connection, limits: Mapping[str, tuple[float, fl
 
 def set_waits_back(connection: Connection, seconds: float) -> None:
     earlier = {"retry_at": _c.retry_at - seconds, "failing_since": _c.failing_since - seconds}
-    connection.execute(update(resources).where(_c.failures > 0).values(earlier))
+    connection.execute(update(resources).where(_c.retry_at.is_not(None)).values(earlier))
     connection.execute(update(hosts).values(throttled_until=hosts.c.throttled_until - seconds))
 
 

@@ -28,6 +28,7 @@ metadata = MetaData()
 Id = BigInteger().with_variant(Integer, "sqlite")
 # A query uses a partial index only if it repeats the condition, with the same literal values.
 IS_NOISY = text(f"recent IN {tuple(NOISY_PATTERNS)}")
+IS_UNCONFIRMED = text("confirm_at IS NOT NULL")
 
 
 def _owner(primary_key: bool = True) -> Column[Any]:
@@ -35,7 +36,6 @@ def _owner(primary_key: bool = True) -> Column[Any]:
     return Column("resource_id", Id, key, primary_key=primary_key, nullable=False)
 
 
-# `storage.records.StoredResource` has these columns in this order, up to `changes`.
 # Where a column has a `key`, that is its name in Python.
 resources = Table(
     "resources",
@@ -78,12 +78,20 @@ resources = Table(
     # Case-folded in Python, because SQLite folds only ASCII. The sort key is cut to fit an index.
     Column("search", Text, nullable=False),
     Column("sort_name", Text, nullable=False),
+    Column("title", Text),
+    Column("warning", Text),
+    Column("needs_browser", Boolean, nullable=False, server_default=false()),
+    Column("confirm_at", Double),
+    Column(
+        "memory", JSON(none_as_null=True)
+    ),  # a `records.Memory`, read only when a poll finds something new
     Index("resources_identity", "identity", unique=True),
     Index("resources_host", "host"),
     Index("resources_state", "paused", "health", "id"),
     Index("resources_sort_name", "sort_name", "id"),
     Index("resources_changed_at", "changed_at", "id"),
     Index("resources_changes", "changes", "id"),
+    Index("resources_unconfirmed", "id", sqlite_where=IS_UNCONFIRMED, postgresql_where=IS_UNCONFIRMED),
     Index("resources_noisy", "id", sqlite_where=IS_NOISY, postgresql_where=IS_NOISY),
     # A search scans this in place of the table. PostgreSQL cannot index values as long as a URL may be.
     Index("resources_search", "id", "search").ddl_if(dialect="sqlite"),
@@ -121,7 +129,8 @@ snapshots = Table(
     Column("text", LargeBinary, nullable=False),
 )
 
-# The last bytes seen of the newest few versions, for previews, filter edits and offered rules.
+# The last bytes seen of the newest few versions, for previews, filter edits and offered rules. The body of a
+# failed poll stands in the place of the next version, until a poll succeeds.
 bodies = Table(
     "bodies",
     metadata,
@@ -132,8 +141,9 @@ bodies = Table(
     Column("body", LargeBinary, nullable=False),
 )
 
-# A change leads from snapshot `version - 1` to snapshot `version`. Only the coordinator inserts,
-# one transaction at a time, so ids become visible in order and a cursor skips none.
+# A change leads to snapshot `version` from `from_version`, or if that is null, from the one before.
+# Only the coordinator inserts, one transaction at a time, so ids become visible in order and a cursor
+# skips none.
 changes = Table(
     "changes",
     metadata,
@@ -146,8 +156,24 @@ changes = Table(
     Column("removed", Integer, nullable=False),
     Column("alert", Boolean, nullable=False),
     Column("excerpt", Text, nullable=False),
+    Column("reason", Text),
+    Column("summary", Text),
+    Column("from_version", BigInteger),
     Index("changes_resource", "resource_id", "number", unique=True),
     Index("changes_detected_at", "detected_at"),
+    sqlite_autoincrement=True,
+)
+
+dismissals = Table(
+    "dismissals",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _owner(primary_key=False),
+    Column("change_id", Id),  # No foreign key: a dismissal outlasts its change, and an imported one has none.
+    Column("created_at", Double, nullable=False),
+    Column("description", Text, nullable=False),
+    Column("shapes", JSON, nullable=False),
+    Index("dismissals_resource", "resource_id"),
     sqlite_autoincrement=True,
 )
 

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, insert, update
 
 from gpoks.storage import versions
-from gpoks.storage.records import Verdict
+from gpoks.storage.records import Change, Verdict
 from gpoks.storage.tables import changes, polls, resources
 
 _UPDATE = update(resources).where(resources.c.id == bindparam("key"))
@@ -25,7 +25,9 @@ def write(connection: Connection, verdicts: Sequence[Verdict], keep_changes: int
     _update_resources(connection, verdicts)
     _add_polls(connection, verdicts, keep_polls)
     _add_versions(connection, verdicts)
-    _add_changes(connection, [verdict for verdict in verdicts if verdict.change], keep_changes)
+    _settle_changes(connection, [verdict.settled for verdict in verdicts if verdict.settled])
+    _add_changes(connection, [verdict for verdict in verdicts if verdict.change])
+    _drop_surplus_changes(connection, verdicts, keep_changes)
 
 
 def _update_resources(connection: Connection, verdicts: Sequence[Verdict]) -> None:
@@ -53,13 +55,21 @@ def _add_versions(connection: Connection, verdicts: Sequence[Verdict]) -> None:
         if verdict.poll.outcome == "baseline" and verdict.resource.version:
             versions.retire_baseline(connection, verdict.resource)
     versions.add_snapshots(connection, [(v.resource, v.poll.polled_at, v.text) for v in verdicts if v.text])
-    versions.put_bodies(
-        connection,
-        [(v.resource.id, v.values.get("version", v.resource.version), v.body) for v in verdicts if v.body],
+    versions.drop_rejected_bodies(
+        connection, [v.resource for v in verdicts if v.resource.error and not v.poll.error]
     )
+    read = [(v.resource.id, v.values.get("version", v.resource.version), v.body) for v in verdicts if v.body]
+    rejected = [(v.resource.id, v.resource.version + 1, v.rejected_body) for v in verdicts if v.rejected_body]
+    versions.put_bodies(connection, read + rejected)
 
 
-def _add_changes(connection: Connection, changed: Sequence[Verdict], keep: int) -> None:
+def _settle_changes(connection: Connection, settled: Sequence[Change]) -> None:
+    if settled:
+        rows = [{"key": change.id, "alert": change.alert, "reason": change.reason} for change in settled]
+        connection.execute(update(changes).where(changes.c.id == bindparam("key")), rows)
+
+
+def _add_changes(connection: Connection, changed: Sequence[Verdict]) -> None:
     if not changed:
         return
     rows = [
@@ -75,6 +85,10 @@ def _add_changes(connection: Connection, changed: Sequence[Verdict], keep: int) 
     ids = {row.resource_id: row.id for row in connection.execute(_INSERT_CHANGES, rows)}
     for verdict in changed:
         verdict.change_id = ids[verdict.resource.id]
-    versions.drop_changes(
-        connection, {row["resource_id"]: row["number"] - keep for row in rows if row["number"] > keep}
-    )
+
+
+def _drop_surplus_changes(connection: Connection, verdicts: Sequence[Verdict], keep: int) -> None:
+    full = [verdict for verdict in verdicts if verdict.resource.changes >= keep]
+    grown = [(v.resource.id, v.change["alert"]) for v in full if v.change]
+    grown += [(v.resource.id, True) for v in full if v.settled and v.settled.alert]
+    versions.drop_surplus_changes(connection, grown, keep)

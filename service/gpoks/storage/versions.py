@@ -13,18 +13,31 @@ KEPT_BODIES = 6
 _EXPIRY_BATCH = 1000
 
 _KEY = bindparam("key", type_=resources.c.id.type)
-_OLDEST_CHANGED_VERSION = (
-    select(changes.c.version).where(changes.c.resource_id == _KEY).order_by(changes.c.number).limit(1)
-)
-_OLDEST_NEEDED_VERSION = func.coalesce(
-    _OLDEST_CHANGED_VERSION.scalar_subquery() - 1,
-    select(resources.c.version).where(resources.c.id == _KEY).scalar_subquery(),
-)
 _INSERT_SNAPSHOTS = insert(snapshots)
 _DROP_CHANGES = delete(changes).where(changes.c.resource_id == _KEY, changes.c.number <= bindparam("last"))
-_DROP_SNAPSHOTS = delete(snapshots).where(
-    snapshots.c.resource_id == _KEY, snapshots.c.version < _OLDEST_NEEDED_VERSION
+_OTHERS = changes.alias()
+_NEWEST_SURPLUS = (
+    select(_OTHERS.c.number)
+    .where(_OTHERS.c.resource_id == _KEY, _OTHERS.c.alert == bindparam("is_alert"))
+    .order_by(_OTHERS.c.number.desc())
+    .limit(1)
+    .offset(bindparam("keep"))
 )
+_DROP_SURPLUS = delete(changes).where(
+    changes.c.resource_id == _KEY,
+    changes.c.alert == bindparam("is_alert"),
+    changes.c.number <= _NEWEST_SURPLUS.scalar_subquery(),
+)
+_SHOWN = select(changes.c.version).where(changes.c.resource_id == _KEY)
+_DROP_SNAPSHOTS = delete(snapshots).where(
+    snapshots.c.resource_id == _KEY,
+    snapshots.c.version < select(resources.c.version).where(resources.c.id == _KEY).scalar_subquery(),
+    snapshots.c.version.not_in(_SHOWN),
+    snapshots.c.version.not_in(
+        _SHOWN.with_only_columns(func.coalesce(changes.c.from_version, changes.c.version - 1))
+    ),
+)
+_DROP_BODY = delete(bodies).where(bodies.c.resource_id == _KEY, bodies.c.version == bindparam("number"))
 _DROP_BODIES = delete(bodies).where(bodies.c.resource_id == _KEY, bodies.c.version <= bindparam("last"))
 
 
@@ -84,7 +97,21 @@ def replace_baseline(
 
 
 def drop_bodies(connection: Connection, old: StoredResource) -> None:
-    connection.execute(_DROP_BODIES, {"key": old.id, "last": old.version})
+    connection.execute(_DROP_BODIES, {"key": old.id, "last": old.version + 1})
+
+
+def drop_rejected_bodies(connection: Connection, recovered: Sequence[StoredResource]) -> None:
+    if recovered:
+        connection.execute(_DROP_BODY, [{"key": old.id, "number": old.version + 1} for old in recovered])
+
+
+def drop_surplus_changes(connection: Connection, grown: Sequence[tuple[int, bool]], keep: int) -> None:
+    """Keep so many of a resource's alerts, or of its other changes, which thus never push an alert out."""
+    if grown:
+        connection.execute(
+            _DROP_SURPLUS, [{"key": key, "is_alert": alert, "keep": keep} for key, alert in grown]
+        )
+        connection.execute(_DROP_SNAPSHOTS, [{"key": key} for key in dict(grown)])
 
 
 def drop_changes(connection: Connection, last_numbers: dict[int, int]) -> None:

@@ -1,10 +1,13 @@
 """How a worker gets a page."""
 
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, Self
 
+from gpoks.content.fingerprints import MISSING
 from gpoks.worker.jobs import Job
 
+GONE = 404, 410
+MISSING_TYPE = "text/plain; gpoks=missing"
 BODY_DIGITS = 24  # a `body_hash` starts with this many digits of the body's own hash
 
 
@@ -13,9 +16,19 @@ class Download:
     body: bytes = field(repr=False)
     content_type: str | None
     url: str  # after redirects
+    status: int = 200
     etag: str | None = None
     last_modified: str | None = None
     memo: str = ""  # for the backend itself, which gets it back at the end of the next job's `body_hash`
+
+    @classmethod
+    def missing(cls, url: str) -> Self:
+        """Stands for a page that is not there, so that it is stored and read again like any other."""
+        return cls(MISSING.encode(), MISSING_TYPE, url)
+
+    @property
+    def is_missing(self) -> bool:
+        return self.content_type == MISSING_TYPE
 
 
 @dataclass(slots=True)

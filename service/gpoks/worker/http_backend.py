@@ -4,12 +4,13 @@ import hashlib
 import re
 from functools import partial
 
+from gpoks.content.formats.refresh import refresh_target
 from gpoks.errors import Kind, PollError
 from gpoks.fetching.client import Answer, as_octets, locate
 from gpoks.fetching.failures import bad_status
 from gpoks.fetching.fetcher import Fetch, Fetcher
 from gpoks.fetching.urls import Target
-from gpoks.worker.backend import Download, Progress, memo_of
+from gpoks.worker.backend import GONE, Download, Progress, memo_of
 from gpoks.worker.jobs import Job
 
 _SENDABLE = re.compile(r"[\t\x20-\x7e\x80-\xff]{1,4096}")
@@ -27,6 +28,7 @@ class HttpBackend:
             partial(_validators, job),
             obey_robots=not job.ignore_robots,
             manual=job.manual,
+            refresh=None if job.filters.raw else _refresh,
         )
         try:
             answer = await self._fetcher.get(fetch)
@@ -36,15 +38,22 @@ class HttpBackend:
             progress.sent_at, progress.duration = fetch.sent_at, max(fetch.spent, 0.0)
         if answer.status == 304 and fetch.conditional:
             return None
+        if answer.status in GONE and job.filters.allow_missing:
+            return Download.missing(fetch.target.url)
         _check(fetch, answer)
         return Download(
             answer.body,
             _sendable(answer.headers.get("content-type")),
             fetch.target.url,
+            answer.status,
             _sendable(answer.headers.get("etag")),
             _sendable(answer.headers.get("last-modified")),
             memo=_url_hash(fetch.target),
         )
+
+
+def _refresh(answer: Answer) -> str | None:
+    return refresh_target(answer.body, answer.headers.get("content-type"), answer.headers.get("refresh"))
 
 
 def _check(fetch: Fetch, answer: Answer) -> None:

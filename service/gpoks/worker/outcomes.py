@@ -6,7 +6,9 @@ Each type names itself in `type`, by which it is told from the others on the way
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Self
 
-from gpoks.errors import Kind, PollError
+from gpoks.alerts.stand_ins import Outline
+from gpoks.content.document import PageFacts
+from gpoks.errors import Kind, NoMatch, PollError
 from gpoks.storable import storable
 from gpoks.worker.jobs import Ticket
 
@@ -26,9 +28,21 @@ class Validators(NamedTuple):
 
 
 @dataclass(slots=True)
+class About:
+    """What is known of a page besides its watched text."""
+
+    kind: str = "text"
+    facts: PageFacts = field(default_factory=PageFacts)
+    outline: Outline | None = None  # only along with new text
+
+
+@dataclass(slots=True)
 class Skipped:
     """The job was given back or lost. That says nothing about the resource, which is polled again."""
 
+    reason: str | None = None  # for a user who waits for the poll; without one, the user waits on
+    retry_after: float | None = None
+    host_is_paused: bool = False  # for `retry_after` seconds, and the coordinator seems not to know it
     type: Literal["skipped"] = "skipped"
 
 
@@ -37,12 +51,18 @@ class Failed:
     kind: Kind
     message: str
     retry_after: float | None = None
+    excused: bool = False  # the cause is a wait of ours or another host's limit, and not the resource
+    is_no_match: bool = False  # the page came, and its selector matches nothing
+    body: Body | None = field(default=None, repr=False)  # if one came that could not be read
+    outline: Outline | None = None  # of that body
     type: Literal["failed"] = "failed"
 
     @classmethod
     def of(cls, error: PollError) -> Self:
         """A copy, since the error's traceback would keep the body alive."""
-        return cls(error.kind, storable(error.message), error.retry_after)
+        return cls(
+            error.kind, storable(error.message), error.retry_after, is_no_match=isinstance(error, NoMatch)
+        )
 
 
 @dataclass(slots=True)
@@ -66,6 +86,7 @@ class Parsed:
     body: Body = field(repr=False)
     fingerprint: str
     text: bytes | None = field(repr=False)  # packed UTF-8; None if the fingerprint is the job's
+    about: About = field(default_factory=About)
     baseline_is_outdated: bool = False  # another version of the extraction made the job's fingerprint
     type: Literal["parsed"] = "parsed"
 

@@ -1,14 +1,48 @@
 """The part of a poll that runs in a parser process."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
+from gpoks.alerts.stand_ins import Outline, outline_of
 from gpoks.compression import pack
-from gpoks.content.extract import extract
+from gpoks.content.extract import Extraction, extract, whole_page
 from gpoks.content.filters import Filters
+from gpoks.content.fingerprints import MISSING, fingerprint_of
+from gpoks.errors import PollError
+from gpoks.worker.backend import Download
+from gpoks.worker.outcomes import About, Body, Failed
 
 
-def read_page(
-    body: bytes, content_type: str | None, filters: Filters, url: str, known: str | None
-) -> tuple[str, bytes, bytes | None]:
-    """The fingerprint, the packed body, and the packed text unless the fingerprint is `known`."""
-    found = extract(body, content_type or "", filters, url)
-    text = None if found.fingerprint == known else pack(found.text.encode(errors="replace"))
-    return found.fingerprint, pack(body), text
+class Reading(NamedTuple):
+    body: Body
+    fingerprint: str
+    text: bytes | None  # packed; None if the fingerprint was known
+    about: About
+
+
+def read_download(download: Download, filters: Filters, known: str | None, limit: int) -> Reading | Failed:
+    """`known` is the baseline's fingerprint, and `limit` the most bytes that a file may unpack to."""
+    body = Body(pack(download.body), download.content_type, download.url)
+    if download.is_missing:
+        fingerprint = fingerprint_of(MISSING)
+        return Reading(body, fingerprint, None if fingerprint == known else pack(MISSING.encode()), About())
+    try:
+        found = extract(download.body, download.content_type or "", filters, download.url, limit=limit)
+    except PollError as error:
+        kept = body if download.body else None
+        return replace(Failed.of(error), body=kept, outline=_outline(download, filters, None, limit))
+    if found.fingerprint == known:
+        return Reading(body, known, None, About(found.kind, replace(found.facts, headings=())))
+    about = About(found.kind, found.facts, _outline(download, filters, found, limit))
+    return Reading(body, found.fingerprint, pack(found.text.encode(errors="replace")), about)
+
+
+def _outline(download: Download, filters: Filters, found: Extraction | None, limit: int) -> Outline | None:
+    if filters != whole_page(filters):
+        try:
+            found = extract(download.body, download.content_type, whole_page(filters), limit=limit)
+        except PollError:
+            return None
+    if found is None:
+        return None
+    return outline_of(download.body, download.url, download.status, found.kind, found.facts.title, found.text)

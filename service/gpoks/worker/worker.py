@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+from dataclasses import replace
 
 import httpx
 
@@ -10,13 +11,13 @@ from gpoks.content.fingerprints import is_outdated
 from gpoks.errors import Kind, PollError
 from gpoks.fetching.client import Client
 from gpoks.fetching.fetcher import Fetcher
-from gpoks.fetching.gate import NotNow
+from gpoks.fetching.gate import NotNow, TurnedAway
+from gpoks.fetching.urls import host_of
 from gpoks.settings import Settings
 from gpoks.worker.backend import BODY_DIGITS, Backend, Download, Progress
 from gpoks.worker.http_backend import HttpBackend
 from gpoks.worker.jobs import Job
 from gpoks.worker.outcomes import (
-    Body,
     Failed,
     NotModified,
     Outcome,
@@ -26,10 +27,13 @@ from gpoks.worker.outcomes import (
     Skipped,
     Validators,
 )
-from gpoks.worker.page import read_page
+from gpoks.worker.page import read_download
 from gpoks.worker.parsers import MEMORY, Parsers
 
 log = logging.getLogger(__name__)
+
+# Of bodies that wait for a parser. One that would pass this is dropped, and its poll repeated later.
+MOST_WAITING_BYTES = 200 * 10**6
 
 
 class Worker:
@@ -42,7 +46,13 @@ class Worker:
         self.client = Client(settings, transport)
         self.parsers = Parsers(settings.parse_timeout, memory=max(MEMORY, 100 * settings.max_body))
         self._backend: Backend = HttpBackend(Fetcher(settings, self.client, clock), settings.max_body)
-        self._clock = clock
+        self._clock, self._max_body = clock, settings.max_body
+        self._waiting_bytes = 0
+
+    @property
+    def has_room(self) -> bool:
+        """Whether the parsers keep up. Past this, no more jobs should be begun."""
+        return self._waiting_bytes < MOST_WAITING_BYTES / 2
 
     async def aclose(self) -> None:
         await self.client.aclose()
@@ -56,8 +66,7 @@ class Worker:
             download = await self._backend.get(job, progress)
             result = await self._read(job, download) if download else NotModified()
         except PollError as error:
-            untried = isinstance(error, NotNow) and not job.manual and not progress.redirected
-            result = Skipped() if untried else Failed.of(error)
+            result = _explain(error, job, progress)
         except Exception as error:
             log.exception("The poll of resource %s failed", job.resource_id)
             message = f"the poll failed with {type(error).__name__}; the log has the details"
@@ -73,7 +82,7 @@ class Worker:
             progress.crawl_delay,
         )
 
-    async def _read(self, job: Job, download: Download) -> SameBytes | Parsed:
+    async def _read(self, job: Job, download: Download) -> Result:
         # Link targets are relative to the page's URL, so the same bytes elsewhere are other content.
         digest = hashlib.sha256(
             f"{download.content_type}\n{download.url if job.filters.links else ''}\n".encode()
@@ -83,8 +92,26 @@ class Worker:
         validators = Validators(body_hash + download.memo, download.etag, download.last_modified)
         if (job.body_hash or "").startswith(body_hash):
             return SameBytes(validators)
-        fingerprint, packed, text = await self.parsers.call(
-            read_page, download.body, download.content_type, job.filters, download.url, job.fingerprint
+        size = len(download.body)
+        if self._waiting_bytes and self._waiting_bytes + size > MOST_WAITING_BYTES:
+            return Skipped()
+        self._waiting_bytes += size
+        try:
+            read = await self.parsers.call(
+                read_download, download, job.filters, job.fingerprint, self._max_body
+            )
+        finally:
+            self._waiting_bytes -= size
+        if isinstance(read, Failed):
+            return read
+        return Parsed(validators, *read, baseline_is_outdated=is_outdated(job.fingerprint))
+
+
+def _explain(error: PollError, job: Job, progress: Progress) -> Skipped | Failed:
+    if isinstance(error, TurnedAway) and not progress.redirected:
+        return Skipped(
+            error.message if job.manual else None, error.retry_after, not isinstance(error, NotNow)
         )
-        body = Body(packed, download.content_type, download.url)
-        return Parsed(validators, body, fingerprint, text, is_outdated(job.fingerprint))
+    elsewhere = progress.redirected and progress.host != host_of(job.url)
+    excused = isinstance(error, TurnedAway) or (error.kind is Kind.THROTTLED and elsewhere)
+    return replace(Failed.of(error), excused=excused)

@@ -1,0 +1,85 @@
+"""Whether a change is an alert, and what to say of it."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from gpoks.alerts import noise
+from gpoks.alerts.awaited import sightings
+from gpoks.alerts.conditions import Conditions
+from gpoks.alerts.edits import Edits, LineEdit
+from gpoks.alerts.excerpts import excerpt_of
+from gpoks.content.fingerprints import MISSING
+
+
+@dataclass(frozen=True, slots=True)
+class Circumstances:
+    """What an assessment needs besides the two texts."""
+
+    conditions: Conditions
+    kind: str
+    headings: Collection[str]
+    dismissals: Mapping[int, noise.Shapes]
+    noise_memory: dict[str, Any] | None
+    automatic: bool  # whether noise may be held back without the user's say
+    now: float
+
+
+@dataclass(frozen=True, slots=True)
+class Assessment:
+    reason: str | None  # why it is no alert
+    is_noise: bool  # and so says nothing about how busy the page is
+    summary: str | None  # what fired the alert, in one line
+    added: int
+    removed: int
+    excerpt: str
+    noise_memory: dict[str, Any]
+
+
+def assess(before: str, after: str, given: Circumstances) -> Assessment:
+    """What the user waits for is an alert even if it looks like noise."""
+    conditions, edits = given.conditions, Edits(before, after)
+    judged = noise.judge(
+        before, after, given.kind, given.dismissals, given.noise_memory, given.automatic, now=given.now
+    )
+    churn = {edit for edit in edits.lines if _is_churn(edit, judged)}
+    seen = sightings(conditions, edits) if conditions.awaits_text else []
+    fired = {edit for sighting in seen for edit in sighting.edits}
+    chosen = {edit for edit in edits.lines if _is_chosen(edit, conditions)} - (churn - fired)
+    summary = "; ".join(map(str, seen)) or _coming_or_going(before, after)
+
+    is_noise = judged.reason is not None and not seen
+    if is_noise:
+        reason = judged.reason
+    elif conditions.awaits_text and not seen:
+        reason = "None of the texts that it waits for appeared or disappeared."
+    elif conditions.only and not chosen:
+        reason = f"No line was {conditions.only}."
+    else:
+        reason = None
+    ordered = sorted(edits.lines, key=lambda edit: (edit not in fired, edit in churn, edit not in chosen))
+    return Assessment(
+        reason,
+        is_noise,
+        summary,
+        sum(edit.new is not None for edit in edits.lines),
+        sum(edit.old is not None for edit in edits.lines),
+        excerpt_of(edits, ordered, given.kind, given.headings) or summary or "",
+        judged.memory,
+    )
+
+
+def _is_churn(edit: LineEdit, judged: noise.Judgement) -> bool:
+    old_is = edit.old is None or edit.old in judged.noise_before
+    return old_is and (edit.new is None or edit.new in judged.noise_after)
+
+
+def _is_chosen(edit: LineEdit, conditions: Conditions) -> bool:
+    """An edited line is both removed and added, since either wording may be what the user cares about."""
+    return conditions.only is None or (edit.new if conditions.only == "added" else edit.old) is not None
+
+
+def _coming_or_going(before: str, after: str) -> str | None:
+    if MISSING not in (before, after):
+        return None
+    return "What is watched is gone" if after == MISSING else "What is watched is there now"

@@ -1,0 +1,125 @@
+"""A few lines that say what changed, to someone who does not have the page open.
+
+[Toaster]           what the lines below belong to
+- 30 EUR            an old line
++ 25 EUR            the new line that took its place
+"""
+
+import re
+from collections.abc import Collection, Sequence
+
+from gpoks.alerts.edits import Edits, LineEdit
+from gpoks.content.align import common_ends
+from gpoks.content.diff import clip, window
+
+LENGTH = 600  # characters
+_CONTEXT_LENGTH = 80
+_LOOK_BACK = 300  # lines searched for a heading
+_NAMING_FIELD = re.compile(r'"?@?(?:name|title|label|headline|summary|id)"?\s*[:=]\s*"?(.+?)"?,?$', re.I)
+_LETTERS = re.compile(r"[^\W\d_]")
+
+
+def excerpt_of(edits: Edits, ordered: Sequence[LineEdit], kind: str, headings: Collection[str]) -> str:
+    """As many of the `ordered` edits as fit."""
+    if not ordered:
+        moved = "" if edits.first_moved is None else edits.new[edits.first_moved][:LENGTH].strip()
+        return clip(f"Lines changed order; now first among them: {moved}", LENGTH) if moved else ""
+    count = sum((edit.old is not None) + (edit.new is not None) for edit in ordered)
+    width = max(40, LENGTH // min(count, 4) - 12)
+    finder = _ContextFinder(edits, kind, frozenset(headings))
+    rows: list[str] = []
+    shown, last_context = 0, None
+    for edit in ordered:
+        lines, context = _rows(edits, edit, width), finder.context_of(edit)
+        heading = [f"[{context}]"] if context and context != last_context else []
+        if rows and sum(len(row) + 1 for row in rows + heading + lines) > LENGTH - 20:
+            break
+        rows += heading + lines
+        shown, last_context = shown + len(lines), context or finder.own_heading(edit) or last_context
+    if count > shown:
+        rows.append(f"… and {count - shown} more")
+    return "\n".join(rows)
+
+
+def _rows(edits: Edits, edit: LineEdit, width: int) -> list[str]:
+    old, new = edits.texts(edit)
+    start = common_ends(old, new)[0] if old and new else 0
+    sides = ("-", edit.old, old), ("+", edit.new, new)
+    return [f"{sign} {_shortened(line, start, width)}" for sign, index, line in sides if index is not None]
+
+
+def _shortened(line: str, position: int, width: int) -> str:
+    """The part around a position. A table's row keeps its first cell, which says what the row is about."""
+    part, label = window(line, position, width), line.partition(" | ")[0]
+    keeps_label = part.startswith("…") and len(label) < min(position, width // 3)
+    return f"{label} | {window(line, position, width - len(label))}" if keeps_label else part
+
+
+class _ContextFinder:
+    def __init__(self, edits: Edits, kind: str, headings: frozenset[str]) -> None:
+        self._edits, self._kind, self._headings = edits, kind, headings
+
+    def own_heading(self, edit: LineEdit) -> str | None:
+        line = self._edits.texts(edit)[1]
+        return clip(line.strip(), _CONTEXT_LENGTH) if line in self._headings else None
+
+    def context_of(self, edit: LineEdit) -> str | None:
+        edits = self._edits
+        if self._kind in ("json", "xml"):
+            lines, index = (edits.old, edit.old) if edit.new is None else (edits.new, edit.new)
+            names = _enclosing(lines, index or 0)
+        elif self.own_heading(edit):
+            names = []
+        else:
+            names = self._above(edit)
+        return " › ".join(clip(name, _CONTEXT_LENGTH) for name in names) or None
+
+    def _above(self, edit: LineEdit) -> list[str]:
+        """The nearest heading, and for a line with few words, such as a price, the line that labels it."""
+        above = self._edits.new[max(edit.place - _LOOK_BACK, 0) : edit.place][::-1]
+        heading = next((line for line in above if line in self._headings), None)
+        label = None
+        if max(len(_LETTERS.findall(line[:200])) for line in self._edits.texts(edit)) <= (
+            3 if heading else 12
+        ):
+            label = next((line for line in above[:3] if len(_LETTERS.findall(line[:200])) > 3), None)
+        if label and (
+            len(label) > _CONTEXT_LENGTH or (heading and above.index(heading) <= above.index(label))
+        ):
+            label = None
+        return [name.strip() for name in (heading, label) if name]
+
+
+def _enclosing(lines: list[str], index: int) -> list[str]:
+    """In indented text, the keys that lead to a line, and the name of the record that holds it."""
+    names: list[str] = []
+    depth = _depth(lines[index])
+    for above in range(index - 1, max(index - _LOOK_BACK, 0) - 1, -1):
+        if _depth(lines[above]) < depth:
+            depth = _depth(lines[above])
+            if not names and (name := _record_name(lines, above, index)):
+                names.append(name)
+            if key := lines[above].strip(' {[":'):
+                names.append(key)
+            if depth == 0 or len(names) >= 3:
+                break
+    return names[::-1]
+
+
+def _record_name(lines: list[str], opening: int, changed: int) -> str | None:
+    depth, found = _depth(lines[opening + 1]), []
+    for index in range(opening + 1, min(opening + _LOOK_BACK, len(lines))):
+        if _depth(lines[index]) < depth:
+            break
+        if (
+            index != changed
+            and _depth(lines[index]) == depth
+            and (field := _NAMING_FIELD.match(lines[index].strip()))
+        ):
+            found.append(field)
+    # An id says less than a name does.
+    return min(found, key=lambda field: field[0].lower().lstrip('"@').startswith("id"))[1] if found else None
+
+
+def _depth(line: str) -> int:
+    return len(line) - len(line.lstrip(" "))

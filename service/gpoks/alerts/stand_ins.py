@@ -1,0 +1,105 @@
+"""Answers that stand in for the page: robot checks, holding pages and sign-in forms.
+
+They come with status 200 and in any language, so they are told by how they differ from the page that was
+there before, and never by their words.
+"""
+
+import re
+from typing import NamedTuple
+from urllib.parse import urlsplit
+from zlib import crc32
+
+SHORT = 2000  # characters; a stand-in has little to say
+_WORTH_MISSING = 150  # characters; a shorter page is too easily replaced by a real edit
+_SHRUNK = 1 / 3  # of the page's text
+_OWN_LINES = 1 / 3  # an answer with this share of the page's lines, such as its menu, is the page
+_SAMPLED = 16  # lines from each of a page's top, middle and bottom
+_ERROR_OBJECT = 300  # characters; JSON that only says what went wrong is shorter
+
+_TOP_LEVEL_KEY = re.compile(r'^  ("[^"\n]*"):', re.M)
+_PASSWORD_FIELD = re.compile(rb"""<input\b[^<>]{0,500}?\btype\s*=\s*["']?password""", re.I)
+# What a page that is not meant to be read or kept tends to have.
+_SIGNS = {
+    "form": re.compile(rb"<form\b", re.I),
+    "frame": re.compile(rb"<iframe\b", re.I),
+    "noindex": re.compile(rb"<meta\b[^<>]{0,200}noindex", re.I),
+    "reload": re.compile(rb"""http-equiv\s*=\s*["']?refresh|location\.reload""", re.I),
+}
+
+
+class Outline(NamedTuple):
+    """Enough of a whole page, whatever part of it is watched, to tell it from a stand-in. It is stored."""
+
+    kind: str
+    url: str
+    status: int
+    title: str | None
+    size: int  # characters of text
+    lines: list[int]  # checksums of a sample; for JSON, of its keys
+    has_password_field: bool
+    signs: list[str]  # looked for only in a short page
+
+
+def outline_of(body: bytes, url: str, status: int, kind: str, title: str | None, text: str) -> Outline:
+    lines = _TOP_LEVEL_KEY.findall(text) if kind == "json" else text.split("\n")
+    if len(lines) > 3 * _SAMPLED:
+        lines = [*lines[:_SAMPLED], *lines[:: len(lines) // _SAMPLED][:_SAMPLED], *lines[-_SAMPLED:]]
+    checksums = [crc32(line.encode(errors="replace")) for line in lines if any(map(str.isalnum, line))]
+    is_html = kind == "html"
+    password = is_html and (b"assword" in body or b"PASSWORD" in body) and bool(_PASSWORD_FIELD.search(body))
+    signs = [name for name, sign in _SIGNS.items() if is_html and len(text) < SHORT and sign.search(body)]
+    return Outline(kind, url, status, title, len(text), checksums, password, signs)
+
+
+def why_not_the_page(answer: Outline, page: Outline | None, asked_for: str) -> str | None:
+    """What gives the answer away, if anything does. `page` is the last answer that was taken for the page."""
+    if answer.status == 202 and (page is None or page.status != 202):
+        return "the site answered HTTP 202 Accepted, which means that the page is not ready"
+    if answer.has_password_field and _is_sign_in_form(answer, page, asked_for):
+        return "the site asks to sign in, so a cookie or other credential is missing or has expired"
+    if page is None or answer.size >= SHORT or _has_lines_of(answer, page):
+        return None
+    if answer.kind in ("html", "text") and page.kind not in ("html", "text"):
+        return (
+            f"a short {'web page' if answer.kind == 'html' else 'text'} came in place of the usual document"
+        )
+    if _has_vanished(answer, page):
+        return f"nearly all of the text is gone at once ({page.size:,} characters became {answer.size:,})"
+    if answer.title != page.title and page.size < SHORT and set(answer.signs) - set(page.signs):
+        return "a short page with another title and none of the usual text came in its place"
+    return None
+
+
+def is_like(answer: Outline, other: Outline) -> bool:
+    """Whether the two are much the same page."""
+    return _has_lines_of(answer, other) or (answer.title, answer.lines) == (other.title, other.lines)
+
+
+def _is_sign_in_form(answer: Outline, page: Outline | None, asked_for: str) -> bool:
+    if page is None:
+        return answer.size < SHORT and _path(answer.url) != _path(asked_for)
+    moved, halved = _path(answer.url) != _path(page.url), answer.size < page.size / 2
+    if page.has_password_field:  # in a corner of every page, perhaps
+        return moved and halved
+    return moved or halved or not _has_lines_of(answer, page)
+
+
+def _path(url: str) -> str:
+    return urlsplit(url).path.rstrip("/")
+
+
+def _has_lines_of(answer: Outline, page: Outline) -> bool:
+    known = set(page.lines)
+    return bool(answer.lines) and sum(line in known for line in answer.lines) >= _OWN_LINES * len(
+        answer.lines
+    )
+
+
+def _has_vanished(answer: Outline, page: Outline) -> bool:
+    if page.size < _WORTH_MISSING or answer.size > _SHRUNK * page.size:
+        return False
+    if answer.kind in ("html", "text"):
+        return True
+    # A list may well be empty, and a well-formed feed or file is the site's own word on its content.
+    has_other_keys = bool(answer.lines) and set(answer.lines).isdisjoint(page.lines)
+    return answer.kind == "json" and answer.size < _ERROR_OBJECT and has_other_keys

@@ -1,0 +1,39 @@
+"""What an edit keeps, and what a preview shows after a failure."""
+
+import pytest
+
+from tests.support.watching import Watch
+
+
+def test_the_preview_uses_the_newest_body_even_if_its_poll_failed(each_api, site):
+    watch = Watch(each_api, site, css="#old")
+
+    def preview(css):
+        return each_api.ok("POST", f"{watch.url}/preview", json={"css": css})["text"]
+
+    assert (watch.show("<p id=first>one</p>"), preview("#first")) == ("error", "one")
+    assert watch.show("<p id=old>two</p>") == "baseline"
+    assert (watch.show("<p id=new>three</p>"), preview("#new")) == ("error", "three")
+    assert (watch.show("<p id=old>two</p>"), preview("p")) == ("unchanged", "two")
+
+
+def test_a_new_password_or_a_default_port_written_out_keeps_the_headers(api):
+    key = api.add("https://me:old@a.test/", headers={"X-Key": "secret"}, paused=True)
+    for url in "https://me:new@a.test/", "https://A.test:443/other":
+        assert sorted(api.edit(key, url=url)["header_names"]) == ["Authorization", "X-Key"]
+    assert api.edit(key, url="https://a.test:444/")["header_names"] == []
+
+
+@pytest.mark.parametrize("edit", [{"appears": ["two"]}, {"only": "added"}])
+def test_an_edit_of_a_condition_keeps_the_baseline_even_with_no_body_to_read_again(api, site, edit):
+    watch = Watch(api, site)
+    watch.show("one")
+    with api.service.database.write() as connection:
+        connection.exec_driver_sql("DELETE FROM bodies")
+    api.edit(watch.key, **edit)
+    assert watch.alerts_on("two") == [True]
+
+
+def test_a_pattern_that_can_never_match_is_refused(api):
+    answer = api.post("/v1/resources", json={"url": "https://a.test/", "keep": [r"Price: $\d+"]})
+    assert answer.status_code == 422 and "keep" in answer.text and "never match" in answer.text

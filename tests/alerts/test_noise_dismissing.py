@@ -4,7 +4,7 @@ from hashlib import sha256
 import pytest
 
 from gpoks.alerts.noise import check_shapes, dismissal_of, judge
-from tests.support.watching import Watch
+from tests.support.watching import Watch, text_of
 
 TITLES = [
     "Council approves the new harbour bridge",
@@ -56,6 +56,7 @@ CHURN = {
     "totals under three headings": lambda n, p: lines(
         "A", f"Total: {n}", "B", f"Total: {p}", "C", "Total: 7"
     ),
+    "one unit in two sentences": lambda n, p: lines(f"Open for {n + 2} days", f"Refund within {p} days"),
     "numbered rows": lambda n, p: lines(f"Room 1: {n}", f"Room 2: {p}", "Room 3: 9"),
     "one product's price": lambda n, p: lines("Lamp", f"Now ${n}", "Desk", f"Now ${p}", "Sofa", "Now $9"),
     "one product's bare price": lambda n, p: lines(
@@ -85,6 +86,10 @@ CHURN = {
         ["59分前", "1時間前", "2時間前", "23時間前", "1日前", "2日前", "3日前"][n], f"{p}"
     ),
     "token": lambda n, p: lines(f"Istunto {token(n)}", f"{p}"),
+    "token that may look like a number or a word": lambda n, p: lines(
+        f"Ref {['3fa85f64', 'b7c1d2e9', '20817593', '9e107d9d', 'deadbeef', 'xYzw3Qrs', '0a1b2c3d'][n]}",
+        f"{p}",
+    ),
     "banner": lambda n, p: lines(*["Tilaa uutiskirje", "Ei kiitos"] * (n % 2), f"{p}"),
     "two wordings": lambda n, p: lines(["Join us", "Become a member"][n % 2], f"{p}"),
     "order": lambda n, p: lines(*turned(["Ann", "Bo", "Cy", "Di"], n), f"{p}"),
@@ -199,6 +204,22 @@ def test_a_third_wording_alerts():
     assert dismissed("two wordings").alerts(lines("We are closing", f"{PRICE}"))
 
 
+def test_links_drawn_from_a_pool_are_held_back_once_each_was_dismissed():
+    def page(*drawn):
+        return lines("Read also", *(TITLES[index] for index in drawn))
+
+    watch = Watch(page(0, 1))
+    watch.dismiss(page(2, 3))
+    assert [watch.alerts(page(*drawn)) for drawn in [(0, 3), (1, 3), (1, 2)]] == [False] * 3
+    assert watch.alerts(lines("Read also", TITLES[1], "Something new"))
+
+
+def test_a_clause_whose_rewording_was_dismissed_alerts_when_it_is_removed():
+    watch = Watch(lines("We never sell your data to anyone, anywere."))
+    watch.dismiss(lines("We never sell your data to anyone, anywhere."))
+    assert watch.alerts(lines())
+
+
 def test_an_event_that_was_dismissed_as_it_dropped_off_alerts_with_a_new_date():
     watch = Watch(lines("Yoga in the park", "3 May 2026", "Chess"))
     watch.dismiss(lines("Chess"))
@@ -235,6 +256,15 @@ def test_a_feeds_counters_are_held_back_and_a_new_entry_is_not():
     assert not watch.alerts(feed(2, TITLES[1:]))
     assert watch.alerts(feed(3, TITLES))
     assert not watch.alerts(feed(9, TITLES))
+
+
+def test_values_picked_by_a_path_are_told_apart_like_the_items_of_a_list():
+    def picked(hits, cost):
+        return "\n".join(text_of({"name": name, "value": n}) for name, n in [("hits", hits), ("eur", cost)])
+
+    watch = Watch(picked(1, 40), kind="json")
+    watch.dismiss(picked(2, 40))
+    assert [watch.alerts(picked(3, 40)), watch.alerts(picked(3, 41))] == [False, True]
 
 
 def test_an_xml_element_is_told_from_its_namesake_by_its_parents():
@@ -289,3 +319,31 @@ def test_random_texts_are_judged_without_error_and_their_dismissals_are_valid():
 def test_malformed_shapes_are_refused_with_the_cause(value, cause):
     with pytest.raises(ValueError, match=cause):
         check_shapes(value)
+
+
+# Written in version 1 of the format. Databases and exports hold such keys, so these are never to be updated.
+STORED = {
+    "counter": "6ef0a4c8edd903b6 8dfb3f1f8f78a954 951ba46e6cf22949 c9ecb99d9f7b188f",
+    "Russian plural": "44458d017d26a12a 4c16b6df0925c7ca 4fdcf5329ba2c30f ee684021245e98db",
+    "bare numbers": "703e09223b2a2c93 940fd214db1165b7 f1a45ea71e6e79b8",
+    "list": "a48c19d1830266ce",
+    "list of bare counters": "6435593e2900c4b6",
+    "column": "4396811a1534f6b0",
+    "date": "13e51d7653813d98 79678f38024d836b db6c7b4c74360fdb de96c07fb026d6d3",
+    "age": "012e33a87a1fc8fa",
+    "token": "40add4d9a8262f72 611664677acad261 9aeef06969507ba5 d46ffd9c739013f1",
+    "banner": "c913147bc81dc9dc d9b73c8fa02f3f22",
+    "two wordings": "0663c180323fc0cd 083812ec4bb96a84 7998cf312cc12b36 e9fd5afcc54e3ad9",
+    "order": "170e8dfae6c46093 34cdaac327f3d7c1 60a6d29df61594f9 c3568f8c74b0aaec",
+    "json key": "62d2a57510dd464a",
+    "json names and values": "0618cde88ab2ec7d",
+    "json order": "a4677bb648382b08",
+    "rounded": "4798b55a40e8f37c 504a50f90237387a 5f872c8ef4c03af0 8732dea8080c847a",
+}
+
+
+@pytest.mark.parametrize("case", STORED)
+def test_stored_dismissals_keep_working(case):
+    watch = Watch(CHURN[case](1, PRICE), automatic=False)
+    watch.dismissals[1] = check_shapes([{"version": 1, "keys": STORED[case].split()}])
+    assert not watch.alerts(CHURN[case](2, PRICE))

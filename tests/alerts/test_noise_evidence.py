@@ -116,6 +116,7 @@ NEWS = {
     "departure": lambda n: lines(f"Lähtö {at(0, minutes=3 * n + 7):%d.%m.%Y %H:%M}"),
     "time of an event": lambda n: lines(f"Time: 1{n}:00"),
     "deadline in a table": lambda n: lines(f"Updated deadline | 1{n}:00"),
+    "last event": lambda n: {"name": "x", "last_quake": at(n, minutes=-20).isoformat()},
     "expiry": lambda n: {"name": "x", "expiresAt": at(n, days=30).isoformat()},
     "date of a document": lambda n: lines(f"Last updated: March {n + 1}, 2026"),
     "time of a document": lambda n: lines(f"Terms updated {at(n):%Y-%m-%d %H:%M:%S}"),

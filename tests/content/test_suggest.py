@@ -72,7 +72,7 @@ def test_churn_goes_quiet_and_a_later_edit_is_reported(case):
 
 SLOW_CHURN = {
     "json tally": lambda n: json.dumps({"text": "unused", "views": 998 + n, "z": 5}),
-    "json ids": lambda n: json.dumps([{"id": 9 * n + i, "text": f"unused {NAMES[i]}"} for i in range(2)]),
+    "json ids": lambda n: json.dumps([{"id": 9 * n + i, "text": f"unused {NAMES[i]}"} for i in range(3)]),
     "json token of any name": lambda n: json.dumps({"text": "unused", "etag": token(n)}),
     "json server": lambda n: json.dumps({"text": "unused", "served_by": ["fra", "ams"][n % 2]}),
     "tallies of a list": lambda n: page(
@@ -86,15 +86,17 @@ SLOW_CHURN = {
 
 
 @pytest.mark.parametrize("case", SLOW_CHURN)
-def test_churn_that_could_be_news_is_offered_after_three_changes(case):
+def test_churn_that_could_be_news_is_offered_after_three_or_four_changes(case):
     bodies = [SLOW_CHURN[case](step) for step in range(STEPS + 1)]
     reported, _ = watch([*bodies[:-1], bodies[-1].replace("unused", "unopened")])
-    assert reported == [True] * 3 + [False] * (STEPS - 4) + [True]
+    assert all(reported[:3])
+    assert reported[4:] == [False] * (STEPS - 5) + [True]
 
 
 REAL = {
     "json price that rises": lambda n: json.dumps({"name": "lamp", "unitPrice": 10 + n}),
     "json level": lambda n: json.dumps({"name": "queue", "length": [5, 6, 4, 7, 8, 9, 12, 3, 4][n]}),
+    "json delay that rises": lambda n: json.dumps({"name": "bridge", "wait": f"{7 + n * n} mins"}),
     "json reading that rises": lambda n: json.dumps({"name": "river", "metres": 1.25 + n}),
     "json totals that rise together": lambda n: json.dumps({"name": "flu", "cases": 9 * n, "tests": 70 * n}),
     "json expiry": lambda n: json.dumps({"name": "pass", "expiresAt": f"2026-03-01T10:0{n}:17Z"}),

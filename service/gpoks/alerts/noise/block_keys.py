@@ -1,6 +1,7 @@
 """The keys that recognise lines which came, went or were reworded."""
 
 import re
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,11 +13,12 @@ from gpoks.content.offers.cautions import AVAILABILITY, STATUS
 from gpoks.content.time_words import time_words
 
 _SHORT = 40  # characters; text this short may say something else in another place
+_FEW_LINES = 12
 _TRUTH_VALUE = re.compile(r"(?:^|: )(?:true|false)$")
 
 
 class ChangedBlock:
-    """Each side is matched whole, so a block that returns with a line edited or missing is a change."""
+    """A large block is matched whole, so if it returns with a line missing, that is a change."""
 
     def __init__(self, change: Change, block: Block) -> None:
         self.change, self.block = change, block
@@ -52,8 +54,11 @@ class ChangedBlock:
     @property
     def example(self) -> str:
         went, came = quote_lines(self.went), quote_lines(self.came)
-        return f"{went} → {came}" if went and came else f"{came} came" if came else f"{went} went"
+        return (
+            f"{went} → {came}" if went and came else f"{came} appearing" if came else f"{went} disappearing"
+        )
 
+    @cached_property
     def places(self) -> list[str]:
         """The labels on each side of it. Either one is enough to know the place by."""
         page, lines = self.change.after, self.block.place
@@ -66,11 +71,41 @@ class ChangedBlock:
     def one_way_key(self, place: str = "") -> str:
         return key("one way", bool(self.came), self.path, place, *self.sides)
 
-    def requirements(self) -> list[list[str]]:
-        """The block is dismissed if a key of every list is stored."""
-        places = ["", *self.places()]
-        one_way = [self.one_way_key(place) for place in places]
-        return [one_way + [self.side_key(side, place) for place in places] for side in self.sides]
+    @property
+    def is_divisible(self) -> bool:
+        """Whether each line stands by itself, like links from a pool, unlike a name and its price."""
+        lines = self.went + self.came
+        if self.change.kind == "json" or max(len(self.went), len(self.came)) > _FEW_LINES:
+            return False
+        return all(
+            len(line) >= _SHORT or not (parse_line(line).values or STATUS.search(line)) for line in lines
+        )
+
+    def line_keys(self) -> list[str]:
+        """What dismissing it stores for its single lines."""
+        return [
+            self._line_key(len(self.sides), line, place)
+            for line in self.went + self.came
+            for place in (self.places if len(line) < _SHORT else [""])
+        ]
+
+    def requirements(self) -> Iterator[list[list[str]]]:
+        """The ways to be dismissed. Each is met if a key of every one of its lists is stored."""
+        places = ["", *self.places]
+        yield [[self.side_key(side, place) for place in places] for side in self.sides]
+        yield [[self.one_way_key(place) for place in places]]
+        if self.is_divisible:
+            # A line known only from a rewording must be replaced again: its removal is another matter.
+            known_from = [1, 2] if len(self.went) == len(self.came) else [1]
+            lines = self.went + self.came
+            yield [
+                [self._line_key(sides, line, place) for sides in known_from for place in places]
+                for line in lines
+            ]
+
+    def _line_key(self, sides: int, line: str, place: str) -> str:
+        """`sides` is 1 for a line that came or went, and 2 for one in a rewording."""
+        return key("line", sides, self.path, place, _steady_part(line))
 
 
 def _steady_part(line: str) -> str:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from gpoks.alerts.noise.page import Page, has_words
+from gpoks.alerts.noise.tokens import as_changed_token
 from gpoks.content.align import Aligner, common_ends
 from gpoks.content.line_values import ParsedLine, parse_line
 
@@ -115,15 +116,21 @@ class Change:
         for i, j in self._unequal(old, new):
             first, second = parse_line(self._old[i]), parse_line(self._new[j])
             if first.look == second.look and first.values and len(first.values) == len(second.values):
-                self.edited.append(EditedLine(self._first + i, self._first + j, first, second))
-                self._count(len(self.edited[-1].slots))
+                self._add_edit(i, j, first, second)
             else:
                 self._add_block(range(i, i + 1), range(j, j + 1))
 
     def _unequal(self, old: range, new: range) -> Iterator[tuple[int, int]]:
         return ((i, j) for i, j in zip(old, new, strict=True) if self._old[i] != self._new[j])
 
+    def _add_edit(self, i: int, j: int, old: ParsedLine, new: ParsedLine) -> None:
+        self.edited.append(EditedLine(self._first + i, self._first + j, old, new))
+        self._count(len(self.edited[-1].slots))
+
     def _add_block(self, old: range, new: range) -> None:
+        if len(old) == len(new) == 1 and (parsed := as_changed_token(self._old[old[0]], self._new[new[0]])):
+            self._add_edit(old[0], new[0], *parsed)
+            return
         old, new = (range(self._first + side.start, self._first + side.stop) for side in (old, new))
         self.blocks.append(Block(old, new, new))
         self._count(1)

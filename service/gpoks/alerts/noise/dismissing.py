@@ -83,6 +83,7 @@ def _rules(change: Change) -> Iterator[_Rule]:
 
 
 def _value_rules(values: list[MovedValue]) -> Iterator[_Rule]:
+    """For each value, the widest rule that is safe."""
     alike = defaultdict(list)
     for value in values:
         if value.has_aged:
@@ -91,45 +92,60 @@ def _value_rules(values: list[MovedValue]) -> Iterator[_Rule]:
             alike[value.everywhere()].append(value)
     columns = Counter(value.column for value in values if not value.path)
     for group in alike.values():
-        neighbourhood_keys = _list_neighbourhoods(group)
+        listed = _list_neighbourhoods(group)
         for value in group:
-            yield _value_rule(value, len(group), columns, neighbourhood_keys)
+            if value.path:
+                yield _field_rule(value, len(group))
+            elif value.column and columns[value.column] >= _LIST and (column_key := value.by_column()):
+                yield _Rule(
+                    [column_key], f"the {value.noun}s in the column {quote(value.column[0])}", value.example
+                )
+            else:
+                yield _bare_rule(value, listed) if value.is_bare else _worded_rule(value, len(group))
 
 
-def _value_rule(
-    value: MovedValue, moved: int, columns: Counter[tuple[str, str] | None], listed: set[str]
-) -> _Rule:
-    """The widest rule that is safe. `moved` is how many values with this look moved together."""
-    example = value.example
-    line = quote_around(value.text, value.new.start)
-    # One item's price, stock or time says nothing about another's; several moving together do, prices aside.
-    widens = not value.is_price and (moved > 1 or not (value.is_delicate or value.new.sort == TIME))
-    if value.path:
-        what = f"the {value.noun} at {quote(value.path)}"
-        in_list = "[]" in value.path or value.page.kind == "xml"
-        field = value.path.rpartition("[]")[2] if value.page.kind == "json" else value.sides[0]
-        if in_list and (not widens or _VAGUE_NAME.fullmatch(as_words(field))):
-            return _Rule(value.pinned(), f"{what}, in this one item", example)
-        return _Rule([value.everywhere()], f"{what}{', in every item' * in_list}", example)
-    if value.is_bare:
-        above, below = (label.look for label in value.labels)
-        what = f"the {value.noun} {f'under {quote(above)}' if above else f'above {quote(below)}'}"
-        if keys := [one for sides in value.neighbourhoods() if (one := value.between(*sides)) in listed]:
-            return _Rule(keys, f"{what}, and its like in the other items of that list", example)
-        return _Rule(value.pinned(), what, example)
-    what = f"the {value.noun} in {line}"
-    if value.column and columns[value.column] >= _LIST and (column_key := value.by_column()):
-        return _Rule([column_key], f"the {value.noun}s in the column {quote(value.column[0])}", example)
-    if widens and not _VAGUE_NAME.fullmatch(value.name):
+def _may_widen(value: MovedValue, moved: int) -> bool:
+    """One item's price, stock or time says nothing about another's. Several that `moved` do, prices aside."""
+    return not value.is_price and (moved > 1 or not (value.is_delicate or value.new.sort == TIME))
+
+
+def _field_rule(value: MovedValue, moved: int) -> _Rule:
+    """For a value of JSON or XML."""
+    what = f"the {value.noun} at {quote(value.path)}"
+    is_json = value.page.kind == "json"
+    if is_json and "[]" not in value.path:
+        return _Rule([value.everywhere()], what, value.example)
+    field = value.path.rpartition("[]")[2] if is_json else value.sides[0]
+    if _may_widen(value, moved) and not _VAGUE_NAME.fullmatch(as_words(field)):
+        return _Rule([value.everywhere()], f"{what}, in every item", value.example)
+    return _Rule(value.pinned(), f"{what}, in this one item", value.example)
+
+
+def _bare_rule(value: MovedValue, listed: set[str]) -> _Rule:
+    """For a value on a line without words."""
+    above, below = (label.look for label in value.labels)
+    what = f"the {value.noun}" + (
+        f" under {quote(above)}" if above else f" above {quote(below)}" if below else ""
+    )
+    if keys := [one for sides in value.neighbourhoods() if (one := value.between(*sides)) in listed]:
+        return _Rule(keys, f"{what}, and its like in the other items of that list", value.example)
+    return _Rule(value.pinned(), what, value.example)
+
+
+def _worded_rule(value: MovedValue, moved: int) -> _Rule:
+    what = f"the {value.noun} in {quote_around(value.text, value.new.start)}"
+    if _may_widen(value, moved) and not _VAGUE_NAME.fullmatch(value.name):
         # "12 comments" says what it counts, while "Sum: 12" may lean on its heading.
         enough = 2 if value.new.unit else _LIST
         if (wording_key := value.by_wording()) and value.page.count_wording(value.wording) >= enough:
-            return _Rule([wording_key], f"numbers worded {quote(value.wording_shown)}, in any line", example)
+            return _Rule(
+                [wording_key], f"numbers worded {quote(value.wording_shown)}, in any line", value.example
+            )
         # In "Room 1: 20" and "Room 2: 35", the number that stayed is a name.
         numbered = value.slot > 0 and 0 not in value.line.slots
         if moved > 1 or (value.page.count(value.look) >= enough and not numbered):
-            return _Rule([value.everywhere()], f"{what}, and in every line like it", example)
-    return _Rule(value.pinned(), what, example)
+            return _Rule([value.everywhere()], f"{what}, and in every line like it", value.example)
+    return _Rule(value.pinned(), what, value.example)
 
 
 def _list_neighbourhoods(group: list[MovedValue]) -> set[str]:
@@ -156,17 +172,13 @@ def _block_rules(blocks: list[ChangedBlock]) -> Iterator[_Rule]:
     for block in blocks:
         once = repeats[tuple(block.sides)] == 1
         pinned = block.is_short and (once or block.is_status) and (not block.path or "[]" in block.path)
-        places = block.places() if pinned else [""]
-        went, came = quote_lines(block.went), quote_lines(block.came)
+        places = block.places if pinned else [""]
         if block.is_status:
             keys = [block.one_way_key(place) for place in places]
-            words = (
-                f"{went} turning into {came}"
-                if went and came
-                else f"{came or went} {'coming' if came else 'going'}"
-            )
-            words += ", but not the reverse"
+            words = f"{block.example}, but not the reverse"
         else:
             keys = [block.side_key(side, place) for side in block.sides for place in places]
+            keys += block.line_keys() if block.is_divisible else []
+            went, came = quote_lines(block.went), quote_lines(block.came)
             words = f"{went} and {came} taking turns" if went and came else f"{came or went} coming or going"
         yield _Rule(keys, words + (", in that place" if pinned else ""))

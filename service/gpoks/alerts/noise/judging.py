@@ -109,7 +109,7 @@ class _Trial:
 
     def _explains_block(self, block: ChangedBlock) -> bool:
         finding = self._evidence.of_block(block) if self._automatic else None
-        if self._stored and self._is_dismissed(block.requirements(), block.example):
+        if self._stored and any(self._is_dismissed(way, block.example) for way in block.requirements()):
             return True
         return self._accepts(finding)
 

@@ -120,7 +120,14 @@ class Page:
                 key = self._key(index)
                 steps.append(f".{key[1:-1]}" if key else "[]")
             index = parent
+        if steps and self._has_several_values:
+            steps.append("[]")
         return "".join(reversed(steps)).removeprefix(".")
+
+    @cached_property
+    def _has_several_values(self) -> bool:
+        """Whether a `jsonpath` picked several values, which are then the items of a list."""
+        return self.kind == "json" and self._parents.count(-1) > 2
 
     def record(self, index: int) -> str:
         """What tells a line from its like in other items: its item's names, and its place in the item."""

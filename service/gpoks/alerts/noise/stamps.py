@@ -5,7 +5,7 @@ from gpoks.alerts.noise.shapes import key
 from gpoks.alerts.noise.value_keys import MovedValue
 from gpoks.content.line_values import NUMBER
 from gpoks.content.moments import Moment, moment_of
-from gpoks.content.offers.cautions import DEADLINE, DOCUMENT, names_a_time, says_updated
+from gpoks.content.offers.cautions import DEADLINE, DOCUMENT, names_a_time, names_an_event, says_updated
 from gpoks.content.time_words import DAY
 
 # All in seconds.
@@ -37,7 +37,9 @@ class Stamp:
         labelled = moment.has_clock and says_updated(self._value.name)
         # Without a zone, a time within hours of the poll could as well lie ahead, like a bus's arrival.
         is_past = moment.has_date and (moment.has_zone or self._lead is None or self._lead < -_WIDEST_ZONE)
-        if moment.machine_made and (labelled or (is_past and self._value.new.sort != NUMBER)):
+        # The time of "the last earthquake" is as exact as a stamp, and is news.
+        unremarkable = self._value.new.sort != NUMBER and not names_an_event(self._value.name)
+        if moment.machine_made and (labelled or (is_past and unremarkable)):
             return self._times_alone >= 1
         return labelled and self._times_alone >= 2
 

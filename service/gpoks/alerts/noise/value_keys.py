@@ -17,6 +17,7 @@ AGES = key("ages")
 ANYTHING = "anything"
 _HEADLINE = 25  # characters; a label this long names an item, not a field
 _NEXT_WORD = re.compile(r" [^\W\d_]+|")
+_LAST_WORD = re.compile(r"[^\W\d_]+:? $")
 _SEPARATOR = re.compile("[|·•;]")
 _FIELD_NAME = re.compile(r"[^\W\d_]+ ?[:=：] ?$")
 
@@ -28,7 +29,7 @@ class MovedValue:
         self.page, self.line, self.slot = change.after, line, slot
         self.index, self.look = line.new_index, line.new.look
         self.old, self.new = line.old.values[slot], line.new.values[slot]
-        self.text = change.new_lines(range(self.index, self.index + 1))[0]
+        self.text = change.new_lines([self.index])[0]
 
     @cached_property
     def path(self) -> str:
@@ -88,6 +89,10 @@ class MovedValue:
         return self.is_price or bool(DEADLINE.search(self.name) or AVAILABILITY.search(self.name))
 
     @property
+    def noun(self) -> str:
+        return {NUMBER: "number", TIME: "time"}.get(self.new.sort, "id")
+
+    @property
     def example(self) -> str:
         return f"{quote(self.old.text)} → {quote(self.new.text)}"
 
@@ -123,6 +128,7 @@ class MovedValue:
         return neighbourhoods(*self.labels) if self.is_bare and not self.is_delicate else []
 
     def between(self, above: str, below: str) -> str:
+        """In any place with such labels; see `neighbourhoods`."""
         return self._key("between", above, below)
 
     @cached_property
@@ -131,14 +137,16 @@ class MovedValue:
         if self.new.sort != NUMBER or self.is_delicate:
             return ""
         if self.new.unit and (following := _NEXT_WORD.match(self.sides[1])):
-            return f"{NUMBER} {self.new.unit}{following[0]}"
+            # With the words beside it, since "open for 3 days" is not "refund within 30 days".
+            preceding = _LAST_WORD.search(self.sides[0][-40:])
+            return f"{preceding[0] if preceding else ''}{NUMBER} {self.new.unit}{following[0]}"
         field = _FIELD_NAME.search(self.sides[0][-40:])
         return field[0] + NUMBER if field else ""
 
     @property
     def wording_shown(self) -> str:
         """With the counted word as the page has it, and not its stem."""
-        return self.wording.replace(self.new.unit, self._counted, 1)
+        return self.wording.replace(f"{NUMBER} {self.new.unit}", f"{NUMBER} {self._counted}", 1)
 
     def by_wording(self) -> str | None:
         return key("wording", self.wording) if self.wording else None
@@ -161,10 +169,6 @@ class MovedValue:
 
     def _key(self, scope: str, *details: object) -> str:
         return key("value", scope, self.path, self.look, self.slot, *details)
-
-    @property
-    def noun(self) -> str:
-        return {NUMBER: "number", TIME: "time"}.get(self.new.sort, "id")
 
 
 def moved_values(change: Change, line: EditedLine) -> list[MovedValue]:

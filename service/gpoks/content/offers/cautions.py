@@ -75,3 +75,9 @@ def is_reading_time(label: str) -> bool:
 
 def names_a_time(label: str) -> bool:
     return re.search(r"time|\b(at|ts|updated)\b", label, re.I) is not None
+
+
+def names_an_event(label: str) -> bool:
+    return bool(
+        re.search(r"\b(last|latest)\b(?! (modif|build|update))", label, re.I) or AVAILABILITY.search(label)
+    )

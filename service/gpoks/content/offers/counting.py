@@ -1,4 +1,4 @@
-"""Rules for a field whose numbers only count upwards: the ids of renumbered records, and tallies."""
+"""Rules for a field that only counts upwards, such as a tally of views or the ids of renumbered records."""
 
 import re
 from collections import Counter, defaultdict
@@ -22,7 +22,7 @@ Moves = list[tuple[str, str]]  # lines, each before and after
 
 
 def counting_rules(history: History, kind: str) -> Iterator[Suggestion]:
-    """A field is offered if it alone went up in three changes. If it ever fell, it measures something."""
+    """A field is offered if it alone went up in several changes. If it ever fell, it measures something."""
     steps: defaultdict[str, list[Moves]] = defaultdict(list)
     fell = set()
     for old, new in pairwise(history):
@@ -32,9 +32,9 @@ def counting_rules(history: History, kind: str) -> Iterator[Suggestion]:
             look, moves = fields.popitem()
             steps[look].append(moves)
     for look, found in steps.items():
-        # Outside JSON a lone count is what many pages are watched for, unlike one under every item.
-        in_many_items = min(map(len, found)) >= _LEAST_ITEMS
-        if len(found) < _LEAST_STEPS or look in fell or not (kind == "json" or in_many_items):
+        in_a_list = len(found) >= _LEAST_STEPS and min(map(len, found)) >= _LEAST_ITEMS
+        # Outside JSON, a lone count is what many pages are watched for.
+        if look in fell or not (in_a_list or (kind == "json" and _creeps(found))):
             continue
         examples = [line for moves in found for line in moves[0]]
         if _is_field(look, examples[0]) and _is_minor(look, history[-1]):
@@ -55,6 +55,12 @@ def _moved_fields(old: list[str], new: list[str]) -> dict[str, Moves]:
             if any(value.sort != TIME for value in values):
                 fields[look].append((before, after))
     return fields
+
+
+def _creeps(steps: list[Moves]) -> bool:
+    """Whether a number has four times gone up by under a tenth. A delay or a queue rises faster."""
+    tallies = [(_tally(before) or 0, _tally(after) or 0) for moves in steps for before, after in moves]
+    return len(steps) > _LEAST_STEPS and all(new < 1.1 * old for old, new in tallies)
 
 
 def _went_up(before: str, after: str) -> bool:

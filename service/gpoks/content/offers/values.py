@@ -11,7 +11,14 @@ from gpoks.content.line_values import parse_line
 from gpoks.content.moments import moment_of
 from gpoks.content.noise import TIMESTAMP
 from gpoks.content.offers import Suggestion, offer
-from gpoks.content.offers.cautions import DEADLINE, DOCUMENT, THROWAWAY_ID, as_words, is_reading_time
+from gpoks.content.offers.cautions import (
+    DEADLINE,
+    DOCUMENT,
+    THROWAWAY_ID,
+    as_words,
+    is_reading_time,
+    names_an_event,
+)
 from gpoks.content.offers.churn import History, Periphery, literal
 
 _MEANINGFUL_ID = re.compile(
@@ -83,7 +90,12 @@ def _is_machine_stamp(slot: _Slot) -> bool:
     moments = [moment_of(value) for form in slot.lines for value in parse_line(form).values]
     seconds = [moment.seconds for moment in moments if moment and moment.has_date and moment.machine_made]
     name = as_words(slot.label)
-    if len(seconds) != len(slot.lines) or DEADLINE.search(name) or DOCUMENT.search(name):
+    if (
+        len(seconds) != len(slot.lines)
+        or DEADLINE.search(name)
+        or DOCUMENT.search(name)
+        or names_an_event(name)
+    ):
         return False
     return any(map(str.isalpha, name)) and seconds == sorted(seconds)
 

@@ -27,13 +27,14 @@ _ID = r"""
 """
 _VALUE = re.compile(
     rf"""
-      (?P<date> \d{{4}}-\d\d-\d\d(?:[T ](?-x:{_CLOCK}))?
+    (?: (?=[-−+\d]) | (?<![A-Za-z0-9])(?=[A-Za-z]) )  # passes over most characters in one test
+    (?:(?P<date> \d{{4}}-\d\d-\d\d(?:[T ](?-x:{_CLOCK}))?
               | \d{{4}}[ ]?[年년][ ]?\d\d?[ ]?[月월][ ]?\d\d?[ ]?[日일] | \d\d?月\d\d?日
               | (?<![.\w])(?:\d\d?[./]\d\d?[./](?:19|20)\d\d | (?:19|20)\d\d[./]\d\d?[./]\d\d?) )(?!\d)
     | (?P<clock> (?-x:{_CLOCK}) | \d\d?[時时]\d\d?分(?:\d\d?秒)? )(?!\d)
     | (?<![A-Za-z0-9])(?P<id> {_ID} )(?![A-Za-z0-9])
     | (?P<number> (?:(?<![\w)])[-−+])? (?:\d{{1,3}}(?:[ \xa0\u202f]\d{{3}}(?!\d))+|\d+)(?:[.,'’٫٬]\d+)* )
-    | \b(?P<one> [Aa]n?|eine[mr]|une?|una|uma?|een|ett|en )(?=[ ])
+    | \b(?P<one> [Aa]n?|eine[mr]|une?|una|uma?|een|ett|en )(?=[ ]) )
     """,
     re.X,
 )
@@ -128,8 +129,9 @@ def _stem(word: str) -> str:
 def _age(line: str, start: int, end: int, floor: int, count: int) -> Value | None:
     before, after = line[max(floor, start - 20) : start].lower(), line[end : end + 30].lower()
     ages = time_words().ages
-    for phrases in (ages.get(index_of(after), ()), ages.get("", ())):
-        for phrase in phrases:
+    left, right = index_of(before, after)
+    for index in ((left, right), ("", right), (left, "")):
+        for phrase in ages.get(index, ()):
             if after.startswith(phrase.after) and before.endswith(phrase.before):
                 first, last = start - len(phrase.before), end + len(phrase.after)
                 if not (line[last : last + 1].isalpha() or (phrase.before and line[:first][-1:].isalpha())):

@@ -37,13 +37,14 @@ class TimeWords(NamedTuple):
     months: dict[str, int]
     short_months: dict[str, int]
     weekdays: frozenset[str]
-    ages: dict[str, list[AgePhrase]]  # by `index_of(after)`, longest first
+    ages: dict[tuple[str, str], list[AgePhrase]]  # by `index_of(before, after)`, longest first
     whole_ages: dict[str, int]  # seconds, for words such as "yesterday"
     near_days: dict[str, int]  # days from today, for "yesterday", "today", "tomorrow" and the like
 
 
-def index_of(words: str) -> str:
-    return words.lstrip()[:1]
+def index_of(before: str, after: str) -> tuple[str, str]:
+    """The characters nearest to a number on each side, spaces aside."""
+    return before.rstrip()[-1:], after.lstrip()[:1]
 
 
 @cache
@@ -72,7 +73,7 @@ def time_words() -> TimeWords:
     for phrase in sorted(past, key=lambda one: (-len(one.before + one.after), one)):
         # A narrow form such as "-3 h" could be any signed quantity.
         if phrase[:2] not in future and not phrase.before.strip().endswith(("-", "−", "–")):
-            ages[index_of(phrase.after)].append(phrase)
+            ages[index_of(phrase.before, phrase.after)].append(phrase)
     return TimeWords(months, short_months, frozenset(weekdays), dict(ages), whole_ages, near_days)
 
 

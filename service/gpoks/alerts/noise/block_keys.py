@@ -12,6 +12,8 @@ from gpoks.content.line_values import ID, TIME, masked, parse_line
 from gpoks.content.offers.cautions import AVAILABILITY, STATUS
 from gpoks.content.time_words import time_words
 
+# Stored beside the keys of any block. Without it, no block's place need be found, which is costly.
+BLOCK_MARKER = key("block marker")
 _SHORT = 40  # characters; text this short may say something else in another place
 _FEW_LINES = 12
 _TRUTH_VALUE = re.compile(r"(?:^|: )(?:true|false)$")

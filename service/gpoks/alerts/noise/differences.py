@@ -115,7 +115,7 @@ class Change:
     def _pair(self, old: range, new: range) -> None:
         for i, j in self._unequal(old, new):
             first, second = parse_line(self._old[i]), parse_line(self._new[j])
-            if first.look == second.look and first.values and len(first.values) == len(second.values):
+            if first.look == second.look and first.values != second.values:
                 self._add_edit(i, j, first, second)
             else:
                 self._add_block(range(i, i + 1), range(j, j + 1))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gpoks.alerts.noise.block_keys import ChangedBlock, stub_of
+from gpoks.alerts.noise.block_keys import BLOCK_MARKER, ChangedBlock, stub_of
 from gpoks.alerts.noise.differences import Change, TooLargeError
 from gpoks.alerts.noise.order_keys import list_keys, shuffle_of
 from gpoks.alerts.noise.quoting import quote, quote_around, quote_lines
@@ -128,7 +128,9 @@ def _bare_rule(value: MovedValue, listed: set[str]) -> _Rule:
         f" under {quote(above)}" if above else f" above {quote(below)}" if below else ""
     )
     if keys := [one for sides in value.neighbourhoods() if (one := value.between(*sides)) in listed]:
-        return _Rule(keys, f"{what}, and its like in the other items of that list", value.example)
+        return _Rule(
+            [value.marker(), *keys], f"{what}, and its like in the other items of that list", value.example
+        )
     return _Rule(value.pinned(), what, value.example)
 
 
@@ -155,7 +157,7 @@ def _list_neighbourhoods(group: list[MovedValue]) -> set[str]:
         return set()
     on_page = Counter(
         sides
-        for index in page.lines_by_look[first.look][:_MOST_ITEMS]
+        for index in page.lines_like(first.look)[:_MOST_ITEMS]
         for sides in neighbourhoods(page.label(index, -1), page.label(index, 1))
     )
     moved = Counter(sides for value in group for sides in value.neighbourhoods())
@@ -181,4 +183,4 @@ def _block_rules(blocks: list[ChangedBlock]) -> Iterator[_Rule]:
             keys += block.line_keys() if block.is_divisible else []
             went, came = quote_lines(block.went), quote_lines(block.came)
             words = f"{went} and {came} taking turns" if went and came else f"{came or went} coming or going"
-        yield _Rule(keys, words + (", in that place" if pinned else ""))
+        yield _Rule([*keys, BLOCK_MARKER], words + (", in that place" if pinned else ""))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gpoks.alerts.noise.block_keys import ChangedBlock, Stub, stub_of
+from gpoks.alerts.noise.block_keys import BLOCK_MARKER, ChangedBlock, Stub, stub_of
 from gpoks.alerts.noise.differences import Change, Move, TooLargeError
 from gpoks.alerts.noise.evidence import Evidence, Finding
 from gpoks.alerts.noise.memory import Memory
@@ -50,6 +50,8 @@ def judge(
 
 
 class _Trial:
+    """Weighs one change. `_unproven` counts differences that only look like noise so far."""
+
     def __init__(
         self,
         change: Change,
@@ -103,13 +105,15 @@ class _Trial:
 
     def _explains_value(self, value: MovedValue) -> bool:
         finding = self._evidence.of_value(value) if self._automatic else None
-        if self._stored and self._is_dismissed([value.keys()], value.example):
+        if self._stored and self._is_dismissed([value.keys(self._stored)], value.example):
             return True
         return self._accepts(finding)
 
     def _explains_block(self, block: ChangedBlock) -> bool:
         finding = self._evidence.of_block(block) if self._automatic else None
-        if self._stored and any(self._is_dismissed(way, block.example) for way in block.requirements()):
+        if BLOCK_MARKER in self._stored and any(
+            self._is_dismissed(way, block.example) for way in block.requirements()
+        ):
             return True
         return self._accepts(finding)
 

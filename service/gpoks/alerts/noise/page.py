@@ -2,16 +2,19 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 from gpoks.content.line_values import TIME, parse_line
 
-_LETTER = re.compile(r"[^\W\d_]")
+_WORD = re.compile(r"[^\W\d_]+")
 _JSON_KEY = re.compile(r'\s*("(?:[^"\\]|\\.)*"): ')
 _NAMING_FIELD = re.compile(r'"$|(?:\b|_)[iI][dD]": |I[dD]": ')
 _FARTHEST_LABEL = 12  # lines
 _LONGEST_COUNTED_LINE = 300
+_LONGEST_BARE_LINE = 40
+_MOST_SEARCHES = 12  # for single looks, after which it is cheaper to parse every line
 _MOST_COUNTED_CHARACTERS = 200_000
 _LARGEST_RECORD = 100  # lines
 
@@ -24,7 +27,7 @@ class Label(NamedTuple):
 
 
 def has_words(look: str) -> bool:
-    return _LETTER.search(look) is not None
+    return _WORD.search(look) is not None
 
 
 class Page:
@@ -32,6 +35,7 @@ class Page:
 
     def __init__(self, text: str, kind: str) -> None:
         self.text, self.kind = text, kind
+        self._like: dict[str, list[int]] = {}
 
     def split(self, text: str) -> list[str]:
         # In JSON a line's final comma only says that another item follows.
@@ -58,28 +62,46 @@ class Page:
 
     def count(self, look: str) -> int:
         """How many lines have this look; 0 if that is not known."""
-        return len(self.lines_by_look.get(look, ()))
+        return len(self.lines_like(look))
+
+    def lines_like(self, look: str) -> list[int]:
+        """The indexes of the lines with a look. Long lines are left out, as is all of a very large page."""
+        if look not in self._like and len(self._like) < _MOST_SEARCHES:
+            # Parsing is the cost, and a line can only have the look if it has the look's words.
+            lines = list(self._counted_lines)
+            for word in (words := sorted(_WORD.findall(look), key=len)[-4:]):
+                lines = [line for line in lines if word in line]
+            lines = lines if words else [line for line in lines if len(line) <= _LONGEST_BARE_LINE]
+            self._like[look] = self._by_look(lines).get(look, [])
+        return self._like[look] if look in self._like else self._all_by_look.get(look, [])
 
     def count_wording(self, wording: str) -> int:
         """How often this occurs in the page's different looks."""
         return self._all_looks.count(wording)
 
     @cached_property
-    def lines_by_look(self) -> dict[str, list[int]]:
-        """Long lines are left out, and so is all of a very large page."""
-        lines = {line for line in self.lines if len(line) <= _LONGEST_COUNTED_LINE}
-        if sum(map(len, lines)) > _MOST_COUNTED_CHARACTERS:
-            return {}
-        looks = {line: parse_line(line).look for line in lines}
+    def _counted_lines(self) -> dict[str, list[int]]:
         found = defaultdict(list)
         for index, line in enumerate(self.lines):
-            if line in looks:
-                found[looks[line]].append(index)
-        return dict(found)
+            if len(line) <= _LONGEST_COUNTED_LINE:
+                found[line].append(index)
+        return found if sum(map(len, found)) <= _MOST_COUNTED_CHARACTERS else {}
+
+    def _by_look(self, lines: Iterable[str]) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for line in lines:
+            look = parse_line(line).look
+            if len(line) <= _LONGEST_BARE_LINE or has_words(look):
+                found.setdefault(look, []).extend(self._counted_lines[line])
+        return found
+
+    @cached_property
+    def _all_by_look(self) -> dict[str, list[int]]:
+        return self._by_look(self._counted_lines)
 
     @cached_property
     def _all_looks(self) -> str:
-        return "\n".join(self.lines_by_look)
+        return "\n".join(self._all_by_look)
 
     def header(self, index: int) -> list[str]:
         """The cells in the first row of the table that a line is a row of."""

@@ -1,7 +1,7 @@
 """The keys that recognise a value which moved, from "this one place" to "every line like it"."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 
 from gpoks.alerts.noise.differences import Change, EditedLine
@@ -96,23 +96,31 @@ class MovedValue:
     def example(self) -> str:
         return f"{quote(self.old.text)} → {quote(self.new.text)}"
 
-    def keys(self) -> Iterator[str]:
+    def keys(self, stored: Container[str]) -> Iterator[str]:
         """Every key that a dismissal could have stored for it, the cheapest first."""
         if self.has_aged:
             yield AGES
         if self.path or not self.is_price:
             yield self.everywhere()
-        yield from self.pinned()
-        if not self.path:
+        if self.marker() in stored:
+            yield from self._places()
             yield from (self.between(*sides) for sides in self.neighbourhoods())
+        if not self.path:
             yield from filter(None, [self.by_wording(), self.by_column()])
 
     def everywhere(self) -> str:
         """In any line with this look, and in JSON or XML this path."""
         return self._key("everywhere")
 
+    def marker(self) -> str:
+        """Stored beside keys that depend on the place, which takes a reading of the whole page to find."""
+        return self._key("marker")
+
     def pinned(self) -> list[str]:
         """In this place only."""
+        return [self.marker(), *self._places()]
+
+    def _places(self) -> list[str]:
         if self.path:
             return [self._key("record", self.page.record(self.index))]
         above, below = (self.page.label(self.index, step, unique=True) for step in (-1, 1))

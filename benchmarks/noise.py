@@ -1,87 +1,172 @@
-"""Score change detection on labelled captures of real pages.
+"""Count the alerts that the service raises on labelled captures of real pages, served from loopback.
 
     python benchmarks/noise.py PAGES [--verbose]
 
-PAGES/pairs/labels.jsonl has a line {"id", "label": "noise" or "real", "content_type"} for each folder
-PAGES/pairs/ID, which holds before.* and after.*. Each folder of PAGES/sequences holds successive captures
-and an index.jsonl of {"file", "visible_text_changed"}. Steps whose visible text changed count as churn,
-unless --real names them. The exit status is 1 if a target is missed.
+Each folder of PAGES/histories holds successive captures and an index.jsonl of {"file", "content_type",
+"label"}, where the label (`real`, `noise`, `same` or `unsure`) judges the step to that capture.
+Each folder of PAGES/sequences has an index.jsonl of {"file", "visible_text_changed"}. Steps whose visible
+text changed count as noise, unless --real names them. PAGES/pairs/labels.jsonl has a line {"id", "label",
+"content_type"} for each folder PAGES/pairs/ID, which holds before.* and after.*.
+A set that is missing is skipped. The exit status is 1 if a target is missed.
 """
 
 import argparse
 import json
+import random
 import sys
+import tempfile
+import time
 from collections import Counter
 from pathlib import Path
+from string import ascii_lowercase
+from typing import NamedTuple
 
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
+from benchmarks.harness import Report, print_table
+from gpoks.alerts.noise import dismissal_of, judge
 from gpoks.content.diff import summarise
-from gpoks.content.extract import extract
-from gpoks.content.filters import Filters
-from gpoks.content.suggest import Version, accept, suggest
-
-VERSIONS_SEEN = 6
+from tests.support.server import running
+from tests.support.site import Site
 
 
-def records(path: Path) -> list[dict]:
+class Capture(NamedTuple):
+    path: Path
+    content_type: str
+    label: str | None
+
+
+class Mode(NamedTuple):
+    title: str
+    accepts: bool = False
+    dismisses: bool = False
+
+
+DEFAULT = Mode("default settings")
+ACCEPTING = Mode("each offer accepted", accepts=True)
+DISMISSING = Mode("each false alert dismissed", dismisses=True)
+BOTH = Mode("both", accepts=True, dismisses=True)
+
+# The share of noise steps that may alert. Every real step must.
+TARGETS = {
+    "histories": {DEFAULT: 44 / 68, ACCEPTING: 44 / 68, DISMISSING: 17 / 68, BOTH: 17 / 68},
+    "sequences": {DEFAULT: 35 / 71, ACCEPTING: 9 / 71, DISMISSING: 35 / 71, BOTH: 9 / 71},
+    "pairs": {DEFAULT: 1 / 21},
+}
+
+
+def records(path):
     return [json.loads(line) for line in path.read_text(encoding="utf-8").splitlines() if line.strip()]
 
 
-def score_pairs(folder: Path, verbose: bool) -> Counter:
-    score = Counter()
-    for pair in records(folder / "labels.jsonl"):
-        before, after = (
-            extract(
-                next((folder / pair["id"]).glob(f"{name}.*")).read_bytes(), pair["content_type"], Filters()
-            )
+def read_histories(folder):
+    return {
+        index.parent.name: [
+            Capture(index.parent / row["file"], row["content_type"], row["label"]) for row in records(index)
+        ]
+        for index in sorted(folder.glob("*/index.jsonl"))
+    }
+
+
+def read_sequences(folder, real):
+    def capture(index, row):
+        path = index.parent / row["file"]
+        if path.parent.name in real or f"{path.parent.name}/{path.stem}" in real:
+            return Capture(path, "text/html", "real")
+        return Capture(path, "text/html", "noise" if row["visible_text_changed"] else "same")
+
+    indexes = sorted(folder.glob("*/index.jsonl"))
+    return {index.parent.name: [capture(index, row) for row in records(index)] for index in indexes}
+
+
+def read_pairs(folder):
+    return {
+        pair["id"]: [
+            Capture(next((folder / pair["id"]).glob(f"{name}.*")), pair["content_type"], pair["label"])
             for name in ("before", "after")
-        )
-        reported = before.fingerprint != after.fingerprint
-        score[pair["label"]] += 1
-        score[pair["label"], "reported"] += reported
-        if verbose and reported != (pair["label"] == "real"):
-            print(f"pair {pair['id']} ({pair['label']}):\n{summarise(before.text, after.text).excerpt}")
-    return score
+        ]
+        for pair in (records(folder / "labels.jsonl") if folder.exists() else [])
+    }
 
 
-def replay(bodies: list[bytes], accepting: bool, verbose: bool) -> list[bool]:
-    """Whether each step is reported. As in the service, only past changed versions inform an offer."""
-    filters = Filters()
-    stored = [Version(bodies[0], "text/html", "")]
-    baseline = extract(bodies[0], "text/html", filters).fingerprint
-    reported = []
-    for step, body in enumerate(bodies[1:], 1):
-        changed = extract(body, "text/html", filters).fingerprint != baseline
-        reported.append(changed)
-        if not changed:
-            stored.pop()  # the newest version is always the latest body
-        stored.append(Version(body, "text/html", ""))
-        for rule in suggest(stored[-VERSIONS_SEEN:], filters) if accepting and changed else []:
-            filters = accept(filters, rule)
-            if verbose:
-                print(f"  after step {step}: {rule.field} {rule.value}")
-        baseline = extract(body, "text/html", filters).fingerprint
-    return reported
+def replay(api, site, captures, mode):
+    """Whether each step alerts, for a user who acts on alerts in the mode's way."""
+    resource = api.add(site.url("/page"), paused=True)
+    alerts = []
+    for capture in captures:
+        site.set("/page", capture.path.read_bytes(), content_type=capture.content_type)
+        if api.poll(resource) != "changed":
+            alerts.append(False)
+            continue
+        latest = {"resource_id": resource, "order": "desc", "limit": 1}
+        (change,) = api.ok("GET", "/v1/changes", params=latest)["items"]
+        alerts.append(change["alert"])
+        if mode.dismisses and change["alert"] and capture.label == "noise":
+            api.ok("POST", f"/v1/changes/{change['id']}/dismiss")
+        if mode.accepts:
+            accept_offers(api, resource)
+    api.ok("DELETE", f"/v1/resources/{resource}")
+    return alerts[1:]
 
 
-def score_sequences(folder: Path, real: list[str], accepting: bool, verbose: bool) -> Counter:
-    score = Counter()
-    for index in sorted(folder.glob("*/index.jsonl")):
-        name, captures = index.parent.name, records(index)
-        bodies = [(index.parent / capture["file"]).read_bytes() for capture in captures]
-        reports = replay(bodies, accepting, verbose)
-        for capture, reported in zip(captures[1:], reports, strict=True):
-            if name in real or f"{name}/{Path(capture['file']).stem}" in real:
-                label = "real"
-            else:
-                label = "churn" if capture["visible_text_changed"] else "markup"
-            score[label] += 1
-            score[label, "reported"] += reported
+def accept_offers(api, resource):
+    path = f"/v1/resources/{resource}/suggestions"
+    while offers := api.ok("GET", path)["items"]:
+        api.ok("POST", f"{path}/{offers[0]['id']}/accept")
+
+
+def score(api, site, runs, mode, verbose):
+    """The steps and the alerts, each by label."""
+    steps, alerted = Counter(), Counter()
+    for name, captures in runs.items():
+        results = list(zip(captures[1:], replay(api, site, captures, mode), strict=True))
+        steps.update(capture.label for capture, _ in results)
+        alerted.update(capture.label for capture, alert in results if alert)
         if verbose:
-            print(f"{name:24}{''.join('x' if reported else '.' for reported in reports)}")
-    return score
+            letters = "".join(one.label[0].upper() if alert else one.label[0] for one, alert in results)
+            print(f"{mode.title:28}{name:32}{letters}", flush=True)
+    return steps, alerted
 
 
-def main() -> int:
+def judging_times():
+    """CPU time for a one-line edit in 30 KB, beside that of the summary which every change gets anyway."""
+    generator = random.Random(1)
+    words = ["".join(generator.choices(ascii_lowercase, k=generator.randint(2, 10))) for _ in range(2_000)]
+
+    def changes(line):
+        """Each of another page, so that no cache helps."""
+        for page in range(200):
+            prose = [
+                " ".join([*generator.choices(words, k=9), str(row) * (row % 3 == 0)]) for row in range(480)
+            ]
+            yield ["\n".join([*prose[:240], line.format(page + step), *prose[240:]]) for step in (2, 3)]
+
+    def microseconds(function, pairs):
+        began = time.process_time()
+        for before, after in pairs:
+            function(before, after)
+        return 1e6 * (time.process_time() - began) / len(pairs)
+
+    prices, counters = list(changes("Price: ${}")), list(changes("{} comments"))
+    dismissals = {1: dismissal_of(*counters[0], "html").shapes}
+    cases = {
+        "Summarising the change": (summarise, prices),
+        "Judging it, with no dismissals": (lambda *texts: judge(*texts, "html", {}, None), prices),
+        "Judging it, with one that does not match": (
+            lambda *texts: judge(*texts, "html", dismissals, None),
+            prices,
+        ),
+        "Judging it, with one that matches": (
+            lambda *texts: judge(*texts, "html", dismissals, None),
+            counters,
+        ),
+    }
+    times = {title: min(microseconds(*case) for _ in range(3)) for title, case in cases.items()}
+    floor = next(iter(times.values()))
+    return [[title, f"{spent:.0f} µs", f"{spent / floor:.2f}×"] for title, spent in times.items()]
+
+
+def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -92,27 +177,36 @@ def main() -> int:
         default=["nz-covid-cases", "replicate-terms/07"],
         help="sequences, or SEQUENCE/CAPTURE steps, that are real changes (default: %(default)s)",
     )
-    parser.add_argument("--verbose", action="store_true", help="show misses, steps and accepted rules")
+    parser.add_argument(
+        "--verbose", action="store_true", help="show each step's label, in capitals if it alerts"
+    )
     args = parser.parse_args()
+    sets = {
+        "histories": read_histories(args.pages / "histories"),
+        "sequences": read_sequences(args.pages / "sequences", args.real),
+        "pairs": read_pairs(args.pages / "pairs"),
+    }
+    if not any(sets.values()):
+        parser.error(f"{args.pages} holds no histories, sequences or pairs")
 
-    pairs = score_pairs(args.pages / "pairs", args.verbose)
-    rows = [("pairs", pairs, "real", 1, 1), ("pairs", pairs, "noise", 0, 3 / 21)]
-    for title, accepting, most in (("default settings", False, 35 / 70), ("offers accepted", True, 10 / 70)):
-        steps = score_sequences(args.pages / "sequences", args.real, accepting, args.verbose)
-        rows += [
-            (title, steps, "real", 1, 1),
-            (title, steps, "churn", 0, most),
-            (title, steps, "markup", 0, 1),
-        ]
-    missed = False
-    for title, score, label, least, most in rows:
-        reported, total = score[label, "reported"], score[label]
-        low, high = round(least * total), int(most * total + 1e-9)
-        met = low <= reported <= high
-        missed |= not met
-        target = "" if label == "markup" else f"target {'all' if least else f'at most {high}'}"
-        print(f"{title:18}{label:7}{reported:3} of {total:3} reported  {target}{'' if met else '  MISSED'}")
-    return int(missed)
+    report, rows = Report(), []
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Site() as site,
+        running(f"sqlite:///{folder}/gpoks.db") as api,
+    ):
+        for name, runs in sets.items():
+            for mode, share in TARGETS[name].items() if runs else ():
+                steps, alerted = score(api, site, runs, mode, args.verbose)
+                title, most = f"{name.capitalize()}, {mode.title}", int(share * steps["noise"] + 1e-9)
+                rows.append(
+                    [title, *(f"{alerted[one]} of {steps[one]}" for one in ("real", "noise", "same"))]
+                )
+                report.target(alerted["real"] == steps["real"], f"{title}: every real step alerts")
+                report.target(alerted["noise"] <= most, f"{title}: at most {most} noise steps alert")
+    print_table(["Steps that alert", "Real", "Noise", "Same visible text"], rows)
+    print_table(["One line of 30 KB", "CPU time", "Ratio"], judging_times())
+    return report.finish()
 
 
 if __name__ == "__main__":

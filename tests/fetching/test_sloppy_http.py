@@ -4,6 +4,7 @@ import gzip
 import socket
 import struct
 
+import httpx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -205,6 +206,20 @@ async def test_a_request_states_the_true_length_of_its_body(web, site):
     headers = {"content-length": "1", "Transfer-Encoding": "chunked"}
     await web.client.send("PUT", target_of(site.url()), headers, body=b"whole")
     assert (site.log[0].body, site.log[0].headers["Transfer-Encoding"]) == (b"whole", None)
+
+
+async def test_other_tasks_run_while_a_body_of_tiny_chunks_is_read(web, site, monkeypatch):
+    monkeypatch.setattr(wire, "_LONGEST_RUN", 0)
+    url = site.set("/", raw=OK + CHUNKED + b"\r\n" + b"1\r\nx\r\n" * 60_000 + b"0\r\n\r\n")
+    response = await web.client._transport.handle_async_request(httpx.Request("GET", url))
+    await until(lambda: not site.connections)  # all of it has been sent, so nothing else forces a wait
+    pieces, pieces_seen = [], []
+    async for piece in response.stream:
+        pieces.append(piece)
+        asyncio.get_running_loop().call_soon(lambda: pieces_seen.append(len(pieces)))
+    await response.aclose()
+    assert b"".join(pieces) == b"x" * 60_000
+    assert len(set(pieces_seen)) > 3
 
 
 def read(pieces):

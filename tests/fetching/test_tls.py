@@ -2,11 +2,14 @@ import random
 import ssl
 import warnings
 
+import httpx
 import pytest
 import trustme
 
-from gpoks.errors import Kind
+from gpoks.errors import Kind, PollError
+from gpoks.fetching import wire
 from gpoks.fetching.connections import tls_context
+from tests.support.fetching import until
 from tests.support.site import Site
 
 
@@ -66,6 +69,23 @@ async def test_a_close_without_close_notify_ends_a_large_body_but_hides_no_short
         assert (await web.get(site.set("/", raw=b"HTTP/1.0 200 OK\r\n\r\n" + page))).body == page
         error = await web.error(site.set("/", raw=b"HTTP/1.0 200 OK\r\nContent-Length: 9\r\n\r\nhalf"))
     assert "after 4 of 9 bytes" in error.message
+
+
+@pytest.mark.parametrize("max_unread", [wire.MAX_UNREAD, 1000])
+async def test_a_slow_reader_never_takes_a_part_for_the_whole(
+    make_web, authority, bundle, monkeypatch, max_unread
+):
+    monkeypatch.setattr(wire, "MAX_UNREAD", max_unread)
+    transport = make_web(ca_bundle=bundle).client._transport
+    with Site(tls=authority) as site:
+        url = site.set("/", raw=b"HTTP/1.0 200 OK\r\n\r\n" + bytes(300_000))
+        response = await transport.handle_async_request(httpx.Request("GET", url))
+        await until(lambda: not site.connections)
+        try:
+            assert len(await response.aread()) == 300_000
+        except PollError as error:
+            assert max_unread == 1000 and "broke off" in error.message
+        await response.aclose()
 
 
 def test_a_server_without_secure_renegotiation_is_not_turned_away():

@@ -17,7 +17,7 @@ from gpoks.fetching.connections import GuardedResolver, IdleConnections, WireCon
 from gpoks.fetching.failures import explain
 from gpoks.fetching.guard import Guard
 from gpoks.fetching.http_body import body_reader, may_reuse
-from gpoks.fetching.http_head import MAX_HEADER as MAX_HEADER
+from gpoks.fetching.http_head import MAX_HEADER as MAX_HEADER  # programs import it from here
 from gpoks.fetching.http_head import BadAnswer, Head, NotHttp
 from gpoks.fetching.urls import target_of
 from gpoks.fetching.wire import NoAnswer, Wire, request_bytes
@@ -70,14 +70,14 @@ class _Body(httpx.AsyncByteStream):
         if self._failed or transport is None or transport.is_closing() or transport.get_write_buffer_size():
             return False
         # A body that nobody wants, such as a redirect's, has usually come with its head.
-        if unread := self._unread + self._wire.take_received():
+        if unread := self._unread + self._wire.take_piece():
             if self._reader.done:
                 return False
             try:
                 self._reader.feed(unread)
             except BadAnswer:
                 return False
-        return may_reuse(self._head, self._reader)
+        return not self._wire.unread_bytes and may_reuse(self._head, self._reader)
 
 
 class GuardedTransport(httpx.AsyncBaseTransport):
@@ -167,7 +167,7 @@ class GuardedTransport(httpx.AsyncBaseTransport):
                 head, start = await wire.exchange(message)
             except BaseException as error:
                 connection.close()
-                if not (may_try_again and isinstance(error, NoAnswer | NotHttp)):
+                if not (may_try_again and isinstance(error, NoAnswer | NotHttp | OSError)):
                     raise
                 first_try = False
             else:

@@ -2,6 +2,8 @@
 
 import asyncio
 import re
+import time
+from collections import deque
 from typing import Any
 
 import httpx
@@ -10,6 +12,9 @@ from aiohttp.client_proto import ResponseHandler
 from gpoks.fetching.http_head import TOKEN, Head, HeadReader
 
 JUNK_WAIT = 2.0  # seconds for a status line to follow junk. Another protocol's server may never hang up
+MAX_UNREAD = 16 * 2**20  # bytes. Reading pauses only beyond this, as a last resort: see connection_lost
+_PIECE = 65_536  # the most bytes that are parsed at once
+_LONGEST_RUN = 0.01  # seconds of parsing before other tasks get to run. A million tiny chunks take seconds
 _BREAKS_A_LINE = re.compile(rb"[\r\n\0]")
 
 
@@ -52,8 +57,10 @@ class Wire(ResponseHandler):
         super().__init__(loop)
         self.idle = False  # it has carried an answer, and no further request has been written
         self._opens_tunnel = False
-        self._received: list[bytes] = []
-        self._arrival: asyncio.Future[None] | None = None
+        self.unread_bytes = 0
+        self._unread: deque[bytes] = deque()
+        self._run_ends = 0.0  # when to let other tasks run
+        self._arrival: asyncio.Future[None] | None = None  # what `receive` waits for
         self._reading_held = False
         self._ended = False
         self._end_error: BaseException | None = None
@@ -62,8 +69,8 @@ class Wire(ResponseHandler):
         """aiohttp calls this when it has sent CONNECT to a proxy, and reads that answer itself."""
         self._opens_tunnel = True
         super().set_response_params(**params)
-        if self._received:
-            super().data_received(self.take_received())
+        while self._unread:
+            super().data_received(self.take_piece())
 
     def data_received(self, data: bytes) -> None:
         if self._opens_tunnel:
@@ -71,15 +78,18 @@ class Wire(ResponseHandler):
         elif self.idle:
             self.abort()  # these bytes would be taken for the start of the next answer
         else:
-            self._received.append(data)
-            if self._arrival:
-                self._wake_reader()
-            elif self.transport and not self._reading_held:  # nobody is reading, so memory would fill
+            for start in range(0, len(data), _PIECE):
+                self._unread.append(data[start : start + _PIECE])
+            self.unread_bytes += len(data)
+            self._wake_reader()
+            if self.unread_bytes > MAX_UNREAD and self.transport and not self._reading_held:
                 self._reading_held = True
                 self.transport.pause_reading()
 
     def connection_lost(self, exc: BaseException | None) -> None:
         self._ended, self._end_error = True, self._end_error or exc
+        if self._reading_held:  # uvloop drops the TLS data that it holds back when the server closes
+            self._end_error = self._end_error or ConnectionAbortedError()
         self._wake_reader()
         super().connection_lost(exc)
 
@@ -87,25 +97,26 @@ class Wire(ResponseHandler):
         if self._arrival and not self._arrival.done():
             self._arrival.set_result(None)
 
-    def take_received(self) -> bytes:
-        """What has come so far, without waiting."""
-        data = b"".join(self._received)
-        self._received.clear()
-        if self._reading_held and self.transport:
+    def take_piece(self) -> bytes:
+        """The next bytes if any have come, without waiting."""
+        piece = self._unread.popleft() if self._unread else b""
+        self.unread_bytes -= len(piece)
+        if self._reading_held and self.transport and self.unread_bytes < MAX_UNREAD // 2:
             self._reading_held = False
             self.transport.resume_reading()
-        return data
+        return piece
 
     async def receive(self) -> bytes:
         """The next bytes, or none after an orderly close. Raises OSError after any other end."""
-        while not self._received and not self._ended:
-            self._arrival = asyncio.get_running_loop().create_future()
-            try:
+        if not self._unread or time.monotonic() > self._run_ends:
+            if self._unread:
+                await asyncio.sleep(0)
+            while not self._unread and not self._ended:
+                self._arrival = asyncio.get_running_loop().create_future()
                 await self._arrival
-            finally:
-                self._arrival = None
-        if self._received:
-            return self.take_received()
+            self._run_ends = time.monotonic() + _LONGEST_RUN
+        if self._unread:
+            return self.take_piece()
         if self._end_error:
             raise self._end_error if isinstance(self._end_error, OSError) else ConnectionAbortedError()
         return b""

@@ -20,7 +20,7 @@ def described(text):
 
 FEED = """<rss><channel><title>News</title><description>{about}</description>{loose}
 <shop:notice level="{level}">{notice}</shop:notice>
-<item status="{status}">{own}<title draft="{draft}">{title}</title>{tail}
+<item type="{status}" version="{version}">{own}<title draft="{draft}">{title}</title>{tail}
 <description>level &lt;{bracket} is &lt;{name}&gt;</description>
 <content:encoded><![CDATA[<p>{html}</p><p hidden>{hidden}</p>]]></content:encoded>
 <link title="{link_title}">https://a.test/{link}</link>
@@ -111,7 +111,9 @@ def test_comments_in_xml_are_listed():
 
 
 @pytest.mark.parametrize("content_type", [None, "text/html", "text/plain", "application/rss+xml"])
-@pytest.mark.parametrize("before", [WARNING + DECLARATION, "Notice: no such index\n", WARNING])
+@pytest.mark.parametrize(
+    "before", [WARNING + DECLARATION, DECLARATION + WARNING, "Notice: no such index\n", WARNING]
+)
 def test_junk_before_a_feed_is_left_out_and_listed(before, content_type):
     found = read(before + rss(), content_type)
     assert (found.kind, found.text) == ("feed", "Notes\n  a")
@@ -211,7 +213,8 @@ def test_a_counter_of_views_or_ratings_is_no_change_and_is_listed(counter):
 
 
 @pytest.mark.parametrize(
-    "field", ["<rating>{}</rating>", '<statistics cases="{}"/>', "<views>{} of the sea</views>", "<n>{}</n>"]
+    "field",
+    ["<rating>{}</rating>", '<statistics cases="{}"/>', "<views>{} of the sea</views>", "<votes>{}</votes>"],
 )
 def test_other_numbers_in_an_entry_are_changes(field):
     assert read(rss(field.format(1))).text != read(rss(field.format(2))).text

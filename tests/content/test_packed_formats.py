@@ -24,6 +24,7 @@ from tests.support.documents import (
     pptx,
     read,
     refusal,
+    relationships,
     seeded,
     show,
     unzipped,
@@ -215,3 +216,16 @@ def test_a_file_that_unpacks_past_the_limit_is_refused_and_names_it(case):
 
 def test_a_file_that_unpacks_to_the_limit_exactly_is_read():
     assert read_document(gzip.compress(b"a" * 900), None, Filters(), "", None, limit=900).lines == ["a" * 900]
+
+
+def test_junk_after_a_gzip_file_is_passed_over_and_listed():
+    found = read(gzip.compress(b"Tea") + b"\n<!-- cached -->")
+    assert (found.text, found.ignored[0].rule) == ("Tea", "junk after a gzip file")
+
+
+def test_parts_that_lead_on_without_end_are_refused():
+    parts = unzipped(docx("", header=""))
+    for number in range(1, 1500):
+        parts[f"word/header{number}.xml"] = "<a/>"
+        parts[f"word/_rels/header{number}.xml.rels"] = relationships(a=("header", f"header{number + 1}.xml"))
+    assert refusal(zipped(parts)).kind is Kind.LIMIT

@@ -137,3 +137,13 @@ def test_a_pdf_tells_its_title_language_and_bookmarked_headings():
     facts = read(body).facts
     assert (facts.title, facts.language, facts.headings) == ("Tariff", "en-GB", ("Fees",))
     assert ignored(body) == [("document title", "Tariff"), ("bookmarks", "Fees, Index")]
+
+
+@pytest.mark.parametrize("entries", ["/Subtype /Form", "/Subtype /Image /Filter /ASCIIHexDecode"])
+def test_a_faulty_form_or_image_is_compared_by_its_bytes(entries):
+    first, second = (
+        read(pdf(show("Fee") + "/X Do", stream(data, entries), resources="/XObject << /X 6 0 R >>")).text
+        for data in ("(one", "(two")
+    )
+    assert first.startswith("Fee\n")
+    assert first != second

@@ -6,11 +6,13 @@ import zlib
 from io import BytesIO
 
 from gpoks.content.formats.limits import MAX_PARTS, damaged, too_large
+from gpoks.content.text import Log, note
 from gpoks.errors import Kind, PollError
 
 _GZIP_START = b"\x1f\x8b"
 _ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OverflowError)
 _MOST_LAYERS = 3
+_TAR_HEADER = 512  # bytes
 
 
 def is_gzip(body: bytes) -> bool:
@@ -21,22 +23,32 @@ def is_zip(body: bytes) -> bool:
     return body.startswith(b"PK\x03\x04")
 
 
-def gunzip(body: bytes, limit: int) -> bytes:
+def gunzip(body: bytes, limit: int, log: Log) -> bytes:
     """A server may have compressed the file once more. A tarball has no text to read, and stays packed."""
     for _ in range(_MOST_LAYERS):
         if not is_gzip(body):
             break
-        try:
-            with gzip.GzipFile(fileobj=BytesIO(body)) as file:
-                head = file.read(512)
-                if head.startswith(b"ustar", 257):
-                    break
-                body = head + file.read(limit)
-        except (OSError, EOFError, zlib.error) as error:
-            raise damaged("the gzip file", error) from None
-        if len(body) > limit:
+        data = _inflate(body, limit + _TAR_HEADER, log)
+        if data.startswith(b"ustar", 257):
+            break
+        if len(data) > limit:
             raise too_large("the gzip file, once unpacked,", limit)
+        body = data
     return body
+
+
+def _inflate(body: bytes, most: int, log: Log) -> bytes:
+    data = bytearray()
+    try:
+        with gzip.GzipFile(fileobj=BytesIO(body)) as file:
+            while len(data) < most and (piece := file.read1(min(most - len(data), 2**20))):
+                data += piece
+    except (OSError, EOFError, zlib.error) as error:
+        # The gzip program, too, passes over what follows a whole file.
+        if not (data and str(error).startswith("Not a gzipped file")):
+            raise damaged("the gzip file", error) from None
+        note(log, "junk after a gzip file", "bytes that are no part of it")
+    return bytes(data)
 
 
 def zip_names(body: bytes) -> list[str]:

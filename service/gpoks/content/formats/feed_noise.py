@@ -10,9 +10,13 @@ _ENTRY_RULES = {
     **dict.fromkeys(["updated", "dc:modified", "dcterms:modified", "a10:updated", "app:edited"], "feed date"),
     **dict.fromkeys(["slash:comments", "slash:hit_parade", "thr:total"], "comment counter"),
 }
-_COUNTED = r"(?:num|total)?_?(?:view|like|dislike|favou?rite|hit|share|play|download|vote|comment)"
-_COUNTER = re.compile(rf"{_COUNTED}(?:s|s?_?count)|statistics|star_?rating|(?:average_?)?rating", re.I)
-_COUNTER_ATTRIBUTE = re.compile(rf"{_COUNTED}(?:s|s?_?count)|count|average|min|max|numRaters", re.I)
+# Plain "votes", "shares" and "hits" are missing on purpose: they may be an election's, a firm's or a match's.
+_COUNTED = (
+    r"(?:num|total)?_?(?:view|like|dislike|favou?rite|comment)(?:s|s?_?count)"
+    r"|(?:hit|share|play|download|rating)s?_?count"
+)
+_COUNTER = re.compile(rf"{_COUNTED}|statistics|(?:star_?)?rating", re.I)
+_COUNTER_ATTRIBUTE = re.compile(rf"{_COUNTED}|count|average|min|max|numRaters", re.I)
 _COUNT = re.compile(r"[\d\s.,]*")
 
 _FEED_DATES = re.compile("lastBuildDate|pubDate|updated|published|modified|dc:date|sy:updateBase")
@@ -40,7 +44,7 @@ def entry_rule(element: Any, name: str) -> str | None:
             for key, value in element.attrib.items()
         )
     else:  # a lone rating may be a reviewer's verdict
-        is_counter = local.lower() != "statistics" and "rating" not in local.lower()
+        is_counter = not local.lower().endswith(("statistics", "rating"))
     return "popularity counter" if is_counter else None
 
 

@@ -26,7 +26,9 @@ _PROSE = frozenset(["description", "summary", "content", "content:encoded", "sub
 _DATES = frozenset(["pubDate", "published", "dc:date"])
 _LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
 # These say how to read an element, or which version of it this is, and nothing to a reader.
-_TECHNICAL_ATTRIBUTES = frozenset(["type", "rel", "lang", "base", "space", "mode", "etag", "version"])
+_TECHNICAL = re.compile(
+    r"(?:lang|base|space|etag)=.*|type=(?:text|x?html|\w+/.*)|rel=alternate|mode=(?:escaped|xml)", re.S
+)
 _TARGET = re.compile(r"""(?:href|src)=["']([^"']+)""")
 _WHOLE_DATE = re.compile(r"(?:\w+,? )?\d\d? \w+ \d+ [\d:]+(?: (?:[+-]\d{4}|GMT|UTC?|Z|[ECMP][SD]T))?")
 
@@ -144,20 +146,14 @@ def _children(element: Any) -> Iterator[tuple[Any, str]]:
 def _unread_parts(element: Any) -> list[list[str]]:
     """What an element holds besides its children: attributes, and text between the children."""
     texts = [element.text, *(child.tail for child in element)]
-    return [_attributes(element), [line for text in texts for line in loose_text(text)]]
+    own = _attributes(element, but="version" if element.getparent() is None else "")
+    return [own, [line for text in texts for line in loose_text(text)]]
 
 
 def _attributes(element: Any, but: str = "") -> list[str]:
-    pairs = [(key.rpartition("}")[2], value) for key, value in element.items() if key != but]
-    shown = "".join(f' {key}="{value}"' for key, value in sorted(pairs) if not _is_technical(key, value))
+    pairs = sorted((key.rpartition("}")[2], value) for key, value in element.items() if key != but)
+    shown = "".join(f' {key}="{value}"' for key, value in pairs if not _TECHNICAL.fullmatch(f"{key}={value}"))
     return blocks(name_of(element) + shown) if shown else []
-
-
-def _is_technical(key: str, value: str) -> bool:
-    # An entry's own `type="outage"` is content, unlike `type="html"`.
-    return key in _TECHNICAL_ATTRIBUTES and (
-        key != "type" or value in ("text", "html", "xhtml") or "/" in value
-    )
 
 
 def _holds_prose(element: Any) -> bool:

@@ -12,6 +12,7 @@ from gpoks.content.formats.limits import damaged
 from gpoks.content.formats.office_package import Package, Relationship, is_xml
 from gpoks.content.formats.office_text import OfficeText, attribute, heading_styles, local_name
 from gpoks.content.text import Log, blocks, note
+from gpoks.errors import Kind, PollError
 
 _MAIN_PART = re.compile(r"word/document\d*\.xml|xl/workbook\.xml|ppt/presentation\.xml", re.I)
 # Parts that hold nothing for a reader, and that programs rewrite with every save. All others are read.
@@ -38,7 +39,10 @@ def read_office(body: bytes, filters: Filters, log: Log, limit: int) -> Document
         return None
     package, text = Package(parts), OfficeText(limit, log)
     if main:
-        lines = _OpenXmlReader(package, text, filters, log).read(main)
+        try:
+            lines = _OpenXmlReader(package, text, filters, log).read(main)
+        except RecursionError:
+            raise PollError(Kind.LIMIT, "the document nests too far; set raw to compare its bytes") from None
         properties = package.tree("docProps/core.xml")
     else:
         lines = _open_document_lines(package, text, filters)

@@ -7,7 +7,15 @@ from pypdf.generic import NameObject, StreamObject
 from gpoks.content.filters import Filters
 from gpoks.content.formats.dom import without_tracking
 from gpoks.content.formats.pdf_graphics import Painter, Painting
-from gpoks.content.formats.pdf_objects import as_list, descend, lookup, short_digest, text_lines, text_of
+from gpoks.content.formats.pdf_objects import (
+    DAMAGE,
+    as_list,
+    descend,
+    lookup,
+    short_digest,
+    text_lines,
+    text_of,
+)
 
 _SHAPE = ("/Rect", "/QuadPoints", "/InkList", "/Vertices", "/L", "/C", "/FS", "/RC")
 
@@ -74,7 +82,10 @@ class AnnotationReader:
 
     def _read_appearance(self, page: Any, appearance: Any) -> tuple[str, Painting]:
         form, painting = self._painter.paint_form(appearance, lookup(self._catalog, "/AcroForm", "/DR"))
-        text = page.extract_xform_text(form, visitor_text=self._painter.fonts.record_text)
+        try:
+            text = page.extract_xform_text(form, visitor_text=self._painter.fonts.record_text)
+        except DAMAGE:
+            text = f"[unreadable text {self._painter.digests.of(appearance)}]"
         return " ".join(text.split()), painting
 
 

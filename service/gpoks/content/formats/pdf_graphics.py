@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from pypdf.generic import ContentStream, NameObject, StreamObject
 
 from gpoks.content.formats.pdf_fonts import FontUses
-from gpoks.content.formats.pdf_objects import ObjectDigests, lookup, short_digest
+from gpoks.content.formats.pdf_objects import DAMAGE, ObjectDigests, lookup, short_digest
 
 _PATH = frozenset([b"m", b"l", b"c", b"v", b"y", b"h", b"re"])
 _FILL = frozenset([b"f", b"F", b"f*", b"B", b"B*", b"b", b"b*"])
@@ -47,14 +47,19 @@ class Painter:
     def paint_form(self, form: Any, inherited_resources: Any) -> tuple[Any, Painting]:
         """The form, parsed for the sake of its text, and what it paints."""
         if id(form) not in self._forms:
-            parsed = ContentStream(form, self._pdf, "bytes")
-            parsed[NameObject("/Subtype")] = NameObject("/Form")
-            if isinstance(resources := lookup(form, "/Resources") or inherited_resources, dict):
-                parsed[NameObject("/Resources")] = resources
-            if "/Matrix" in form:
-                parsed[NameObject("/Matrix")] = form["/Matrix"]
-            self._forms[id(form)] = self._forms[id(parsed)] = form, parsed, Painting()  # it may draw itself
-            painting = self._paint(parsed, resources)
+            self._forms[id(form)] = form, form, Painting()  # it may draw itself
+            resources = lookup(form, "/Resources") or inherited_resources
+            try:
+                parsed = ContentStream(form, self._pdf, "bytes")
+                parsed[NameObject("/Subtype")] = NameObject("/Form")
+                for key, value in (("/Resources", resources), ("/Matrix", lookup(form, "/Matrix"))):
+                    if value is not None:
+                        parsed[NameObject(key)] = value
+                painting = self._paint(parsed, resources)
+            except RecursionError:
+                raise
+            except DAMAGE:  # viewers pass over a faulty form, and show the rest
+                parsed, painting = form, Painting(marks=self.digests.of(form))
             self._forms[id(form)] = self._forms[id(parsed)] = form, parsed, painting
         return self._forms[id(form)][1:]
 
@@ -106,7 +111,8 @@ class Painter:
             return Painting()
         if lookup(target, "/Subtype") == "/Image":
             return Painting((self.digests.of(target),), self.digests.of(target))
-        lookup(resources, "/XObject")[operands[0]], painting = self.paint_form(target, resources)
+        parsed, painting = self.paint_form(target, resources)
+        lookup(resources, "/XObject")[operands[0]] = parsed
         return painting
 
     def _state_after(self, state: _State, operator: bytes, operands: list[Any], resources: Any) -> _State:

@@ -4,11 +4,17 @@ from collections.abc import Iterator
 from hashlib import sha256
 from typing import Any
 
+from pypdf.errors import PyPdfError
 from pypdf.filters import decode_stream_data
 from pypdf.generic import NullObject, StreamObject
 
 from gpoks.content.text import BREAK, blocks, without_surrogates
 
+# A damaged file surfaces as whichever error the code that met it happens to raise.
+DAMAGE = (
+    *(PyPdfError, ValueError, LookupError, TypeError, AttributeError),
+    *(AssertionError, ArithmeticError, RuntimeError),
+)
 # How an object is stored, named or described, and the links back to what holds it.
 _BOOKKEEPING = frozenset(
     [
@@ -27,8 +33,8 @@ _BOOKKEEPING = frozenset(
     ]
 )
 _LOSSLESS = frozenset(["/FlateDecode", "/LZWDecode", "/RunLengthDecode", "/ASCII85Decode", "/ASCIIHexDecode"])
-# Past these, an image is hashed as it is stored. pypdf undoes a predictor in Python, pixel by pixel.
-_MOST_PIXELS = 20_000_000
+# Past these, a file's streams are hashed as they are stored. pypdf undoes a predictor pixel by pixel.
+_MOST_UNPACKED = 50_000_000  # bytes
 _MOST_PREDICTED_PIXELS = 250_000
 
 
@@ -84,7 +90,7 @@ class ObjectDigests:
 
     def __init__(self) -> None:
         self._known: dict[int, tuple[Any, str]] = {}  # holds each object, so that its id stays its own
-        self._pixels_left, self._predicted_pixels_left = _MOST_PIXELS, _MOST_PREDICTED_PIXELS
+        self._bytes_left, self._predicted_pixels_left = _MOST_UNPACKED, _MOST_PREDICTED_PIXELS
 
     def of(self, value: Any) -> str:
         value = resolve(value)
@@ -113,8 +119,13 @@ class ObjectDigests:
         width, height = lookup(stream, "/Width"), lookup(stream, "/Height")
         pixels = abs(width * height) if isinstance(width, int) and isinstance(height, int) else 0
         is_predicted = any(lookup(part, "/Predictor") for part in as_list(lookup(stream, "/DecodeParms")))
-        if pixels > (self._predicted_pixels_left if is_predicted else self._pixels_left):
+        if pixels >= (self._predicted_pixels_left if is_predicted else self._bytes_left):
             return stored
-        self._pixels_left -= pixels
+        try:
+            data = decode_stream_data(stream)
+        except DAMAGE:  # one faulty picture should not fail the whole file
+            self._bytes_left = 0
+            return stored
+        self._bytes_left -= len(data)
         self._predicted_pixels_left -= pixels if is_predicted else 0
-        return decode_stream_data(stream)
+        return data

@@ -4,25 +4,19 @@ import logging
 from io import BytesIO
 
 from pypdf import PdfReader
-from pypdf.errors import DependencyError, FileNotDecryptedError, LimitReachedError, PyPdfError
+from pypdf.errors import DependencyError, FileNotDecryptedError, LimitReachedError
 
 from gpoks.content.document import Document
 from gpoks.content.filters import Filters
 from gpoks.content.formats.document_facts import document_facts
 from gpoks.content.formats.pdf_annotations import AnnotationReader
 from gpoks.content.formats.pdf_graphics import Painter
-from gpoks.content.formats.pdf_objects import descend, lookup, short_digest, text_lines, text_of
+from gpoks.content.formats.pdf_objects import DAMAGE, descend, lookup, short_digest, text_lines, text_of
 from gpoks.content.text import Log, note
 from gpoks.errors import Kind, PollError
 
 # pypdf warns of every flaw that it works around, which would fill the log on each poll.
-logging.getLogger("pypdf").setLevel(logging.ERROR)
-
-# A damaged file surfaces as whichever error the code that met it happens to raise.
-_DAMAGE = (
-    *(PyPdfError, ValueError, LookupError, TypeError, AttributeError),
-    *(AssertionError, ArithmeticError, RuntimeError),
-)
+logging.getLogger("pypdf").setLevel(logging.CRITICAL)
 
 
 def read_pdf(body: bytes) -> list[str]:
@@ -43,7 +37,7 @@ def pdf_document(body: bytes, filters: Filters, log: Log) -> Document | None:
         raise PollError(
             Kind.LIMIT, "the PDF expands or nests too far; set raw to compare its bytes"
         ) from None
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise PollError(
             Kind.CONTENT, f"the PDF is damaged ({str(error)[:200]!r}); if it stays so, set raw"
         ) from None

@@ -28,7 +28,7 @@ def read_document(
     `limit` is the most bytes that a packed file may unpack to.
     """
     if archives.is_gzip(body) and not filters.raw:
-        body, content_type = archives.gunzip(body, limit), _type_within_gzip(content_type, url)
+        body, content_type = archives.gunzip(body, limit, log), _type_within_gzip(content_type, url)
     if not body:
         raise _empty_body()
     if sniff.is_pdf(body) or sniff.is_binary(body, content_type, filters.encoding):

@@ -17,6 +17,7 @@ _XML_MEDIA = re.compile("(?<!xhtml)[/+]xml$")
 _FEED_START = re.compile(
     rb"<(?:rss[\s>]|(?:atom:)?feed\s[^<>]{0,1000}?xmlns|feed>\s*<|rdf:RDF\s[^<>]{0,1000}?/rss/)"
 )
+_JSON_START = re.compile(rb'[\s\[]*[{"]')
 _MOST_JUNK = 16_384  # bytes
 _QUOTING = [(b"<![cdata[", b"]]>"), (b"<!--", b"-->")] + [
     (b"<" + name, b"</" + name) for name in (b"pre", b"code", b"textarea", b"script", b"xmp", b"body")
@@ -83,12 +84,9 @@ def junk_before_xml(data: bytes, content_type: str | None) -> int:
     media = media_type(content_type)
     start = root_start(data)
     root = _ROOT.match(data, start)
+    name = root[1].lower() if root else b""
     says_xml = _XML_MEDIA.search(media) is not None
-    if b"<?xml" in data[:start] or (root and root[1].lower() in _FEED_ROOTS):
-        return 0
-    if not says_xml and (
-        (root and root[1].lower() == b"html") or data.startswith((b"{", b'["', b"[{"), start)
-    ):
+    if name in _FEED_ROOTS or (not says_xml and (name == b"html" or _JSON_START.match(data, start))):
         return 0
     if feed := _FEED_START.search(data, start, _MOST_JUNK):
         declaration = data.rfind(b"<?xml ", start, feed.start())
@@ -99,7 +97,7 @@ def junk_before_xml(data: bytes, content_type: str | None) -> int:
     junk = data[:position].lower()
     if b"```" in junk or any(junk.count(opening) > junk.count(end) for opening, end in _QUOTING):
         return 0
-    if root and not _HTML_ROOT.fullmatch(name := root[1].lower()) and b"</" + name not in junk:
+    if name and not _HTML_ROOT.fullmatch(name) and (b"</" + name not in junk or b"<?xml" in junk):
         return 0
     if _is_plain(media) and not data.rstrip().lower().endswith((b"</rss>", b"feed>", b"</rdf:rdf>")):
         return 0

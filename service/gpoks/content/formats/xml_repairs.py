@@ -4,6 +4,8 @@ import html
 import re
 from html.entities import html5
 
+from gpoks.content.formats.sniff import root_start
+
 _DECLARATION = re.compile(rb"<\?xml\s[^<>]*>")
 _CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 _NUMBER = rb"\d{1,10}|[xX][0-9a-fA-F]{1,8}"
@@ -31,7 +33,9 @@ def repair_characters(data: bytes) -> bytes:
         characters = html5.get(match[0][1:].decode()) if match["entity"] else None
         return html.escape(characters or match[0].decode()).encode()
 
-    data = _DECLARATION.sub(b"", _CONTROL.sub(_without_control, data), count=1)
+    data = _CONTROL.sub(_without_control, data)
+    start = root_start(data)
+    data = _DECLARATION.sub(b"", data[:start]) + data[start:]
     return _SUSPECT.sub(repair, _SURROGATE_PAIR.sub(_join_surrogates, data))
 
 

@@ -126,6 +126,15 @@ def test_junk_after_a_feed_is_left_out(after):
     assert read(DECLARATION + rss() + after).text == "Notes\n  a"
 
 
+@pytest.mark.parametrize("gap", ["", "\0", "<!-- a -->"])
+def test_a_second_feed_after_the_first_is_kept(gap):
+    assert "Later" in read(rss() + gap + rss("<title>Later</title>")).text
+
+
+def test_a_root_may_hold_an_element_of_its_own_name():
+    assert read("<content><content>a</content></content>", "text/xml").text == "content\n  content: a"
+
+
 def test_junk_around_other_xml_is_kept():
     text = read(f"Warning\n{DECLARATION}<stock>3</stock>Sold", "text/xml").text
     assert text == "stock: 3\nWarning\nSold"
@@ -214,7 +223,13 @@ def test_a_counter_of_views_or_ratings_is_no_change_and_is_listed(counter):
 
 @pytest.mark.parametrize(
     "field",
-    ["<rating>{}</rating>", '<statistics cases="{}"/>', "<views>{} of the sea</views>", "<votes>{}</votes>"],
+    [
+        "<rating>{}</rating>",
+        '<statistics cases="{}"/>',
+        "<views>{} of the sea</views>",
+        "<a><views>1</views>{}</a>",
+        "<votes>{}</votes>",
+    ],
 )
 def test_other_numbers_in_an_entry_are_changes(field):
     assert read(rss(field.format(1))).text != read(rss(field.format(2))).text

@@ -1,6 +1,7 @@
 """The parts of a feed that move without anything being said: build dates, counters and housekeeping."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from gpoks.content.noise import TIMESTAMP
@@ -35,8 +36,7 @@ def entry_rule(element: Any, name: str) -> str | None:
         return rule
     if element.get("rel") == "replies":
         return "comment counter"
-    local = name.rpartition(":")[2]
-    if not _COUNTER.fullmatch(local) or len(element) or not _COUNT.fullmatch(element.text or ""):
+    if not _is_named_as_counter(name) or len(element) or not _COUNT.fullmatch(element.text or ""):
         return None
     if element.attrib:
         is_counter = all(
@@ -44,8 +44,13 @@ def entry_rule(element: Any, name: str) -> str | None:
             for key, value in element.attrib.items()
         )
     else:  # a lone rating may be a reviewer's verdict
-        is_counter = not local.lower().endswith(("statistics", "rating"))
+        is_counter = not name.lower().endswith(("statistics", "rating"))
     return "popularity counter" if is_counter else None
+
+
+@lru_cache(maxsize=256)
+def _is_named_as_counter(name: str) -> bool:
+    return _COUNTER.fullmatch(name.rpartition(":")[2]) is not None
 
 
 def feed_rule(element: Any, name: str) -> str | None:

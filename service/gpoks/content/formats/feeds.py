@@ -1,7 +1,7 @@
 """RSS and Atom: what the feed says, and its entries with every field that they carry, newest first."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Any
@@ -15,9 +15,9 @@ from gpoks.content.formats.dom import without_tracking
 from gpoks.content.formats.feed_noise import entry_rule, feed_rule
 from gpoks.content.formats.prose import decode_references, prose_lines
 from gpoks.content.formats.xml_outline import Outliner, loose_text
-from gpoks.content.formats.xml_tree import name_of, remove
+from gpoks.content.formats.xml_tree import name_of
 from gpoks.content.noise import drop_noise
-from gpoks.content.text import Log, blocks, note
+from gpoks.content.text import Log, blocks, compose, note, squeeze
 
 UNTITLED = "(no title)"
 
@@ -105,14 +105,14 @@ class _FeedReader:
                     markup = text + "".join(etree.tostring(part, encoding="unicode") for part in child)
                     fields += [self._link(url) for url in _TARGET.findall(markup)]
             elif name in _DATES and len(child) == 0:
-                published, shown = _read_date(text)
-                fields.append(blocks(f"published: {shown}"))
+                published, shown = _read_date(squeeze(text))
+                fields.append([f"published: {shown}"])
             elif name == "link" and child.get("rel", "alternate") == "alternate" and len(child) == 0:
                 fields += [self._link(url) for url in (child.get("href"), text) if url]
             else:
                 fields.append(self._outliner.lines(child))
                 continue
-            if child.attrib:
+            if child.keys():
                 fields.append(_attributes(child, but="href" if name == "link" else ""))
         prose.sort(key=lambda lines: (len(lines), lines))
         body = [f"  {line}" for part in prose + sorted(fields) for line in part]
@@ -126,9 +126,13 @@ class _FeedReader:
             return True
         if len(element) == 0 or name in _PROSE or name == "title":
             return False
-        for child, inner in list(_children(element)):
-            if self._leave_out_noise(child, inner):
-                remove(child)
+        for child, inner in _children(element):
+            if not self._leave_out_noise(child, inner):
+                continue
+            if loose_text(child.tail):
+                child.clear(keep_tail=True)
+            else:
+                element.remove(child)
         return len(element) == 0 and not element.attrib and not loose_text(element.text)
 
     def _link(self, url: str) -> list[str]:
@@ -139,21 +143,25 @@ class _FeedReader:
             note(self._log, rule, " ".join(self._outliner.lines(element)))
 
 
-def _children(element: Any) -> Iterator[tuple[Any, str]]:
-    return ((child, name_of(child).removeprefix("atom:")) for child in element.iterchildren(etree.Element))
+def _children(element: Any) -> list[tuple[Any, str]]:
+    return [(child, name_of(child).removeprefix("atom:")) for child in element.iterchildren(etree.Element)]
 
 
 def _unread_parts(element: Any) -> list[list[str]]:
     """What an element holds besides its children: attributes, and text between the children."""
-    texts = [element.text, *(child.tail for child in element)]
-    own = _attributes(element, but="version" if element.getparent() is None else "")
-    return [own, [line for text in texts for line in loose_text(text)]]
+    parts = [loose_text(" ".join(filter(None, [element.text, *[child.tail for child in element]])))]
+    if element.keys():
+        parts.append(_attributes(element, but="version" if element.getparent() is None else ""))
+    return parts
 
 
 def _attributes(element: Any, but: str = "") -> list[str]:
-    pairs = sorted((key.rpartition("}")[2], value) for key, value in element.items() if key != but)
-    shown = "".join(f' {key}="{value}"' for key, value in pairs if not _TECHNICAL.fullmatch(f"{key}={value}"))
-    return blocks(name_of(element) + shown) if shown else []
+    shown = []
+    for key, value in element.items():
+        name = key.rpartition("}")[2]
+        if key != but and not _TECHNICAL.fullmatch(f"{name}={value}"):
+            shown.append(f' {name}="{value}"')
+    return blocks(name_of(element) + "".join(sorted(shown))) if shown else []
 
 
 def _holds_prose(element: Any) -> bool:
@@ -174,9 +182,10 @@ def _read_date(text: str) -> tuple[str, str]:
     for parse in (datetime.fromisoformat, parsedate_to_datetime):
         try:
             moment = parse(text)
-            in_utc = f"{moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+            moment = moment.astimezone(UTC) if moment.tzinfo else moment
+            in_utc = f"{moment.isoformat(' ')[:19]} UTC"
         except (ValueError, OverflowError):
             continue
-        is_whole = parse is not parsedate_to_datetime or _WHOLE_DATE.fullmatch(" ".join(text.split()))
-        return in_utc, in_utc if is_whole else text
-    return text, text
+        is_whole = parse is not parsedate_to_datetime or _WHOLE_DATE.fullmatch(text)
+        return in_utc, in_utc if is_whole else compose(text)
+    return text, compose(text)

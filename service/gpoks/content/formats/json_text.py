@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from json.encoder import encode_basestring
 from typing import Any, Self
@@ -30,7 +31,7 @@ class Number(float):
     source: str
 
     def __new__(cls, source: str) -> Self:
-        number = super().__new__(cls, source)
+        number = float.__new__(cls, source)
         number.source = source
         return number
 
@@ -71,6 +72,13 @@ _DECODER = json.JSONDecoder(
     parse_float=Number, parse_int=_integer, parse_constant=Number, object_pairs_hook=_members, strict=False
 )
 _SPACE = re.compile(r"\s*")
+_SPELLERS: dict[type, Callable[[Any], str]] = {
+    str: encode_basestring,
+    int: str,
+    Number: str,
+    bool: lambda value: "true" if value else "false",
+    type(None): lambda _: "null",
+}
 
 
 def parse_json(text: str) -> Any:
@@ -132,19 +140,21 @@ def _with_sorted_keys(value: Any, depth: int) -> Any:
 
 
 def _spell(value: Any, indent: str, sort_lists: bool) -> str:
-    if isinstance(value, str):
-        return encode_basestring(value)
-    if value is None or isinstance(value, bool):
-        return "null" if value is None else "true" if value else "false"
-    if not isinstance(value, dict | list):
-        return str(value)
+    kind = type(value)
+    if kind is not dict and kind is not list:
+        return _SPELLERS.get(kind, str)(value)
     if len(indent) >= 2 * MAX_JSON_DEPTH:
         raise _too_deep()
     inner = indent + "  "
-    if isinstance(value, dict):
+    if kind is dict:
         brackets = "{}"
         keys = sorted(value) if "".join(value).isascii() else sorted(value, key=compose)
-        items = [f"{encode_basestring(key)}: {_spell(value[key], inner, sort_lists)}" for key in keys]
+        items = []
+        for key in keys:
+            # Most members hold no others, and spelling them here saves a call for each.
+            speller = _SPELLERS.get(type(member := value[key]))
+            text = speller(member) if speller else _spell(member, inner, sort_lists)
+            items.append(f"{encode_basestring(key)}: {text}")
     else:
         brackets = "[]"
         items = [_spell(item, inner, sort_lists) for item in value]

@@ -14,6 +14,7 @@ _STROKE = frozenset([b"S", b"s", b"B", b"B*", b"b", b"b*"])
 _FILL_COLOUR = frozenset([b"g", b"rg", b"k", b"sc", b"scn"])
 _STROKE_COLOUR = frozenset([b"G", b"RG", b"K", b"SC", b"SCN"])
 _SHOW = frozenset([b"Tj", b"TJ", b"'", b'"'])
+_SETS_STATE = _FILL_COLOUR | _STROKE_COLOUR | {b"Tf", b"cm"}
 _LONGEST_PARSED_FIGURE = 100_000  # bytes; parsing is slow, so a larger stream without text is hashed whole
 
 
@@ -96,7 +97,7 @@ class Painter:
                 images |= dict.fromkeys(painting.images)
                 if painting.marks:
                     marks.append((_rounded(state.matrix), painting.marks))
-            elif operands:
+            elif operator in _SETS_STATE and operands:
                 state = self._state_after(state, operator, operands, resources)
         return Painting(tuple(images), short_digest(marks) if marks else "")
 
@@ -127,9 +128,9 @@ class Painter:
         return state
 
 
-def _rounded(operands: list[Any]) -> list[float]:
-    """Programs write the same number with more or fewer digits."""
-    return [round(float(number), 3) + 0.0 for number in operands if isinstance(number, int | float)]
+def _rounded(operands: list[Any]) -> list[int]:
+    """In thousandths, since programs write the same number with more or fewer digits."""
+    return [round(number * 1000) for number in operands if isinstance(number, (int, float))]
 
 
 def _multiply(first: list[float], second: list[float]) -> list[float]:

@@ -62,7 +62,7 @@ def _escape_stray_brackets(text: str) -> str:
     """An HTML parser takes `level <limit` and `tool <file>` for tags, and drops them."""
     found = set(_BRACKET.findall(text))
     closed = {name[1:].lower() for _, name, _ in found if name.startswith("/")}
-    stray = {bracket for bracket in found if not _is_markup(bracket, closed)}
+    stray = {bracket for bracket in found if bracket[1] not in closed and not _is_markup(bracket, closed)}
     if not stray:
         return text
     return _BRACKET.sub(lambda tag: tag[0].replace("<", "&lt;") if tag.groups("") in stray else tag[0], text)

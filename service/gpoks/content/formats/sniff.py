@@ -1,6 +1,7 @@
 """What a body really is, since servers often mislabel it."""
 
 import re
+from functools import lru_cache
 
 from gpoks.content.formats.encoding import header_codec, marked_codec, wide_codec
 
@@ -17,13 +18,14 @@ _XML_MEDIA = re.compile("(?<!xhtml)[/+]xml$")
 _FEED_START = re.compile(
     rb"<(?:rss[\s>]|(?:atom:)?feed\s[^<>]{0,1000}?xmlns|feed>\s*<|rdf:RDF\s[^<>]{0,1000}?/rss/)"
 )
-_JSON_START = re.compile(rb'[\s\[]*[{"]')
+_PAGE_OR_JSON = re.compile(rb'[\s\[]*+[{"]|\s*+<(?:!doctype )?html', re.I)
 _MOST_JUNK = 16_384  # bytes
 _QUOTING = [(b"<![cdata[", b"]]>"), (b"<!--", b"-->")] + [
     (b"<" + name, b"</" + name) for name in (b"pre", b"code", b"textarea", b"script", b"xmp", b"body")
 ]
 
 
+@lru_cache(maxsize=128)
 def media_type(content_type: str | None) -> str:
     return (content_type or "").partition(";")[0].strip().lower()
 
@@ -81,12 +83,14 @@ def starts_with_html(data: bytes) -> bool:
 
 def junk_before_xml(data: bytes, content_type: str | None) -> int:
     """The length of what a server wrote before its XML, such as a warning from PHP. Mostly 0."""
+    if _PAGE_OR_JSON.match(data) and "xml" not in (content_type or ""):  # the usual case, told quickly
+        return 0
     media = media_type(content_type)
     start = root_start(data)
     root = _ROOT.match(data, start)
     name = root[1].lower() if root else b""
     says_xml = _XML_MEDIA.search(media) is not None
-    if name in _FEED_ROOTS or (not says_xml and (name == b"html" or _JSON_START.match(data, start))):
+    if name in _FEED_ROOTS or (name == b"html" and not says_xml):
         return 0
     if feed := _FEED_START.search(data, start, _MOST_JUNK):
         declaration = data.rfind(b"<?xml ", start, feed.start())

@@ -17,10 +17,12 @@ class Outliner:
     decode: Callable[[str], str] = str  # applied to each element's text
 
     def lines(self, element: Any, indent: str = "") -> list[str]:
-        line = name_of(element) + attributes_of(element)
+        line = name_of(element)
+        if attributes := attributes_of(element):
+            line = squeeze(line + attributes)
         if (text := element.text) and (text := squeeze(self.decode(text))):
             line += f": {text}"
-        lines = [indent + compose(squeeze(line))]
+        lines = [indent + compose(line)]
         if len(element) == 0:
             return lines
         inner = indent + "  "

@@ -1,6 +1,7 @@
 """Parse XML within limits, forgiving only the slips that lose no text."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 from lxml import etree
@@ -14,19 +15,19 @@ _NAME = re.compile(rb"<(?:!DOCTYPE\s+)?([^\s/<>\[]{1,100})")
 
 def parse_among_junk(data: bytes) -> tuple[Any, bytes]:
     """The root, and whatever follows its end tag if that is not XML. A root without an end is an error."""
-    start = root_start(data)
-    if name := _NAME.match(data, start):
-        end_tag = re.compile(rb"</%b\s*>" % re.escape(name[1]))
-        ends = [tag.end() for tag in end_tag.finditer(data, start)]
+    try:
+        return parse_xml(data), b""
+    except PollError as error:
+        start = root_start(data)
+        if error.kind is not Kind.CONTENT or not (name := _NAME.match(data, start)):
+            raise
+        ends = [tag.end() for tag in re.compile(rb"</%b\s*>" % re.escape(name[1])).finditer(data, start)]
         # An end tag may be quoted within the document, or repeated in the junk.
         for end in dict.fromkeys(ends[:1] + ends[-1:]):
-            if root_start(after := data[end:]) < len(after):
-                try:
-                    return parse_xml(data[:end]), after
-                except PollError as error:
-                    if error.kind is not Kind.CONTENT:
-                        raise
-    return parse_xml(data), b""
+            if data[end:].strip():
+                with suppress(PollError):
+                    return parse_xml(data[:end]), data[end:]
+        raise
 
 
 def parse_xml(data: bytes) -> Any:
@@ -37,7 +38,7 @@ def parse_xml(data: bytes) -> Any:
             Kind.LIMIT,
             "the XML declares an external entity, which is never read; set raw to compare its bytes",
         )
-    root, first_fault = _attempt(data)
+    root, first_fault = _attempt(data.replace(b"\0", b""))  # libxml2 may take a NUL for the end
     for repair in (repair_characters, escape_markup):
         if root is None:
             data = repair(data)
@@ -47,9 +48,9 @@ def parse_xml(data: bytes) -> Any:
             Kind.CONTENT, f"the XML is cut off or malformed ({first_fault}); if it stays so, set raw"
         )
     for element in root.iter(etree.Element):
-        if element.prefix is None and element.tag.startswith("{"):
-            local = element.tag.rpartition("}")[2]
-            if ":" not in local:  # lxml cannot set a name whose prefix is undeclared
+        if element.prefix is None:
+            namespace, _, local = element.tag.rpartition("}")
+            if namespace and ":" not in local:  # lxml cannot set a name whose prefix is undeclared
                 element.tag = local
     return root
 
@@ -87,22 +88,15 @@ def _attempt(data: bytes) -> tuple[Any, str]:
 
 def name_of(element: Any) -> str:
     """The tag as written, with its prefix."""
-    local: str = element.tag.rpartition("}")[2]
+    local: str = element.tag
+    if not local.startswith("{"):
+        return local
+    local = local.rpartition("}")[2]
     return f"{element.prefix}:{local}" if element.prefix else local
 
 
 def attributes_of(element: Any) -> str:
     if not (items := element.items()):
         return ""
-    pairs = sorted((name.rpartition("}")[2], value) for name, value in items)
-    return "".join(f' {name}="{value}"' for name, value in pairs)
-
-
-def remove(element: Any) -> None:
-    """Takes an element out of its parent, and leaves the text that follows it."""
-    parent, before = element.getparent(), element.getprevious()
-    if before is None:
-        parent.text = (parent.text or "") + (element.tail or "")
-    else:
-        before.tail = (before.tail or "") + (element.tail or "")
-    parent.remove(element)
+    pairs = sorted([(name.rpartition("}")[2], value) for name, value in items])
+    return "".join([f' {name}="{value}"' for name, value in pairs])

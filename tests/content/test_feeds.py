@@ -25,7 +25,8 @@ FEED = """<rss><channel><title>News</title><description>{about}</description>{lo
 <content:encoded><![CDATA[<p>{html}</p><p hidden>{hidden}</p>]]></content:encoded>
 <link title="{link_title}">https://a.test/{link}</link>
 <pubDate>Mon, 02 Mar 2026 10:00:00 GMT x{after_date}</pubDate>
-<offer><a><price unit="{unit}">{price}</price>{inner_tail}</a></offer><flag{flag}/></item>
+<offer><a><price unit="{unit}">{price}</price>{inner_tail}</a></offer><flag{flag}/>
+<summary><price unit="{inner_unit}">3</price></summary></item>
 <archive><item><title>{archived}</title></item></archive></channel><item><title>{stray}</title></item></rss>
 <item><title>{after_root}</title></item>"""
 XML = """<?xml version="1.0"?><feed{root} a="{attribute}">{first}<b{tag}>{text}<![CDATA[<{cdata}>]]></b{tag}>
@@ -60,6 +61,7 @@ def test_xml_that_only_calls_itself_a_feed_is_an_outline():
         "An arrow <!-- and more",
         'Set <limit value="5"> now',
         '<a href="x>Open',
+        "Stop at </end>",
         "Map<String, List<Integer>>",
     ],
 )
@@ -131,6 +133,15 @@ def test_a_second_feed_after_the_first_is_kept(gap):
     assert "Later" in read(rss() + gap + rss("<title>Later</title>")).text
 
 
+@pytest.mark.parametrize("count", [1, 300])
+def test_undeclared_prefixes_hide_no_other_fault(count):
+    feed = rss("<x:a/>" * count + "<title>R&D &copy; 1 < 2</title><description>a<br>b</description>")
+    assert read(feed).text.startswith("R&D © 1 < 2\n  a\n  b\n")
+    assert "Later" in read(rss("<x:a/>" * count) + rss("<title>Later</title>")).text
+    assert "&own;" in read('<!DOCTYPE rss SYSTEM "rss.dtd">' + rss("<x:a/>" * count + "&own;")).text
+    assert refusal(rss("<x:a/>" * count)[:-6]).kind is Kind.CONTENT
+
+
 def test_a_root_may_hold_an_element_of_its_own_name():
     assert read("<content><content>a</content></content>", "text/xml").text == "content\n  content: a"
 
@@ -171,7 +182,7 @@ def test_a_feed_that_is_cut_off_anywhere_fails(before):
         ("a&#11;b&#0;c&#x1F;d", "a bc d"),
         ("R&D &copy; &unknown; &#X41;", "R&D © &unknown; A"),
         ("&#55357;&#56832; &#xD800;", "😀 \ufffd"),
-        ("1 < 2 ]]> 0", "1 < 2 ]]> 0"),
+        ("1 < 2 ]]> a<b", "1 < 2 ]]> a<b"),
         ("<![CDATA[It&#8217;s R&amp;D &notit; <b>]]>", "It’s R&D &notit; <b>"),
     ],
 )
@@ -233,6 +244,10 @@ def test_a_counter_of_views_or_ratings_is_no_change_and_is_listed(counter):
 )
 def test_other_numbers_in_an_entry_are_changes(field):
     assert read(rss(field.format(1))).text != read(rss(field.format(2))).text
+
+
+def test_a_date_of_update_that_is_no_date_is_kept():
+    assert read(rss("<title>T</title><updated>withdrawn</updated>")).text == "T\n  updated: withdrawn"
 
 
 def test_a_feed_tells_its_title_language_and_entry_titles():

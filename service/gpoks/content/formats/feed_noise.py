@@ -18,6 +18,7 @@ _COUNTED = (
 )
 _COUNTER = re.compile(rf"{_COUNTED}|statistics|(?:star_?)?rating", re.I)
 _COUNTER_ATTRIBUTE = re.compile(rf"{_COUNTED}|count|average|min|max|numRaters", re.I)
+_ONLY_WORDS = re.compile(r"\s*+\D++")
 _COUNT = re.compile(r"[\d\s.,]*")
 
 _FEED_DATES = re.compile("lastBuildDate|pubDate|updated|published|modified|dc:date|sy:updateBase")
@@ -33,7 +34,7 @@ _FEED_DETAILS = re.compile(
 def entry_rule(element: Any, name: str) -> str | None:
     """The automatic rule, if any, that leaves this part of an entry out."""
     if rule := _ENTRY_RULES.get(name):
-        return rule
+        return None if len(element) or _ONLY_WORDS.fullmatch(element.text or "") else rule
     if element.get("rel") == "replies":
         return "comment counter"
     if not _is_named_as_counter(name) or len(element) or not _COUNT.fullmatch(element.text or ""):

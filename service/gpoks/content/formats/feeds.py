@@ -13,7 +13,7 @@ from gpoks.content.filters import Filters
 from gpoks.content.formats.document_facts import document_facts
 from gpoks.content.formats.dom import without_tracking
 from gpoks.content.formats.feed_noise import entry_rule, feed_rule
-from gpoks.content.formats.prose import decode_references, prose_lines
+from gpoks.content.formats.prose import decode_references, is_html_name, prose_lines
 from gpoks.content.formats.xml_outline import Outliner, loose_text
 from gpoks.content.formats.xml_tree import name_of
 from gpoks.content.noise import drop_noise
@@ -27,7 +27,8 @@ _DATES = frozenset(["pubDate", "published", "dc:date"])
 _LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
 # These say how to read an element, or which version of it this is, and nothing to a reader.
 _TECHNICAL = re.compile(
-    r"(?:lang|base|space|etag)=.*|type=(?:text|x?html|\w+/.*)|rel=alternate|mode=(?:escaped|xml)", re.S
+    r"(?:lang|base|space|etag)=.*|type=(?:text|x?html|\w+/.*)|about=\w+:.*|rel=alternate|mode=(?:escaped|xml)",
+    re.S,
 )
 _TARGET = re.compile(r"""(?:href|src)=["']([^"']+)""")
 _WHOLE_DATE = re.compile(r"(?:\w+,? )?\d\d? \w+ \d+ [\d:]+(?: (?:[+-]\d{4}|GMT|UTC?|Z|[ECMP][SD]T))?")
@@ -37,7 +38,9 @@ def is_feed(root: Any) -> bool:
     """Shops and others give the name `feed` to XML of their own."""
     name = name_of(root).rpartition(":")[2]
     if name == "feed":
-        return root.find("{*}entry") is not None or "atom" in root.nsmap.get(root.prefix, "").lower()
+        return "atom" in root.nsmap.get(root.prefix, "").lower() or any(
+            root.find(f"{{*}}entry/{{*}}{field}") is not None for field in ("title", "summary", "content")
+        )
     return name == "rss" or (name == "RDF" and root.find("{*}channel") is not None)
 
 
@@ -83,7 +86,7 @@ class _FeedReader:
                     self._read_entry(entry, [[f"in: {name}", *(f"  {line}" for line in _attributes(child))]])
             elif (rule := feed_rule(child, name)) and (self._filters.auto_ignore or rule == "feed date"):
                 self._note(rule, child)
-            elif name in _PROSE:
+            elif name in _PROSE and _holds_prose(child):
                 self.own_parts += [[f"{name}: {line}" for line in prose_lines(child)], _attributes(child)]
             else:
                 self.own_parts.append(self._outliner.lines(child))
@@ -165,10 +168,8 @@ def _attributes(element: Any, but: str = "") -> list[str]:
 
 
 def _holds_prose(element: Any) -> bool:
-    """Atom's content may also be a reference, or XML of any kind."""
-    return not element.get("src") and not (
-        len(element) and element.get("type", "").endswith(("/xml", "+xml"))
-    )
+    """Content may also be a reference, or XML of any kind."""
+    return not element.get("src") and (len(element) == 0 or any(is_html_name(child.tag) for child in element))
 
 
 def _title_lines(title: Any) -> list[str]:

@@ -40,6 +40,12 @@ def prose_lines(element: Any) -> list[str]:
     return _html_lines(_escape_stray_brackets(text))
 
 
+def is_html_name(tag: str) -> bool:
+    """Whether this is one of HTML's common elements."""
+    name = tag.rpartition("}")[2].lower()
+    return bool(_UNCLOSED.fullmatch(name) or _UNCLOSED_WITH_ATTRIBUTES.fullmatch(name))
+
+
 def decode_references(text: str) -> str:
     """Reads `&#8217;` and `&amp;` where XML leaves them as written, as in a CDATA section."""
 
@@ -61,24 +67,24 @@ def _html_lines(markup: str) -> list[str]:
 def _escape_stray_brackets(text: str) -> str:
     """An HTML parser takes `level <limit` and `tool <file>` for tags, and drops them."""
     found = set(_BRACKET.findall(text))
-    closed = {name[1:].lower() for _, name, _ in found if name.startswith("/")}
-    stray = {bracket for bracket in found if bracket[1] not in closed and not _is_markup(bracket, closed)}
+    names = {name.lower() for _, name, _ in found}
+    stray = {bracket for bracket in found if not _is_markup(bracket, names)}
     if not stray:
         return text
     return _BRACKET.sub(lambda tag: tag[0].replace("<", "&lt;") if tag.groups("") in stray else tag[0], text)
 
 
-def _is_markup(bracket: tuple[str, str, str], closed: set[str]) -> bool:
+def _is_markup(bracket: tuple[str, str, str], names: set[str]) -> bool:
+    """`names` has the name of every tag in the text, with a slash before those of end tags."""
     comment, name, attributes = bracket
-    name = name.lower()
     if comment:
         return comment.endswith("-->" if comment.startswith("!--") else ">")
-    if name.startswith("/"):
-        return not attributes.strip("/ \t\r\n")
-    if name in closed:
+    name = name.lower()
+    if f"/{name}" in names:
         return True
+    is_bare = not attributes.strip("/ \t\r\n")
+    if name.startswith("/"):
+        return is_bare and (name[1:] in names or is_html_name(name[1:]))
     if "=" not in attributes:
-        return not attributes.strip("/ \t\r\n") and _UNCLOSED.fullmatch(name) is not None
-    if attributes.endswith("/"):
-        return not _SWALLOWING.fullmatch(name)
-    return bool(_UNCLOSED.fullmatch(name) or _UNCLOSED_WITH_ATTRIBUTES.fullmatch(name))
+        return is_bare and _UNCLOSED.fullmatch(name) is not None
+    return is_html_name(name) or (attributes.endswith("/") and not _SWALLOWING.fullmatch(name))

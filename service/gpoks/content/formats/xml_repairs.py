@@ -12,7 +12,7 @@ _NUMBER = rb"\d{1,10}|[xX][0-9a-fA-F]{1,8}"
 _SURROGATE_PAIR = re.compile(rb"&#(5[56]\d{3}|[xX][dD][89abAB][0-9a-fA-F]{2});&#(%b);" % _NUMBER)
 _SUSPECT = re.compile(
     rb"(?P<kept><!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z))"
-    rb"|&(?:#(?P<number>%b);|(?P<entity>\w+);)?|<(?=[\s\d=<$-])|\]\]>" % _NUMBER,
+    rb"|&(?:#(?P<number>%b);|(?P<entity>\w+);)?" % _NUMBER + rb"""|<(?=[\s\d=<$-]|\w[^<>="']*+<)|\]\]>""",
     re.S,
 )
 _PROSE = re.compile(

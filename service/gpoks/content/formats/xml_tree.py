@@ -10,6 +10,7 @@ from gpoks.content.formats.sniff import root_start
 from gpoks.content.formats.xml_repairs import escape_markup, repair_characters
 from gpoks.errors import Kind, PollError
 
+_MOST_LOGGED = 100  # libxml2 logs no more than this, so an unknown entity might vanish unseen
 _NAME = re.compile(rb"<(?:!DOCTYPE\s+)?([^\s/<>\[]{1,100})")
 
 
@@ -55,23 +56,33 @@ def parse_xml(data: bytes) -> Any:
     return root
 
 
-def _attempt(data: bytes) -> tuple[Any, str]:
+def _parse(data: bytes, *, remove_pis: bool = True) -> tuple[Any, list[Any]]:
     parser: Any = etree.XMLParser(
         encoding="utf-8",
         resolve_entities="internal",  # type: ignore[arg-type]
         no_network=True,
         recover=True,
         remove_comments=True,
-        remove_pis=True,
+        remove_pis=remove_pis,
     )
     try:
-        root = etree.fromstring(data, parser)
+        return etree.fromstring(data, parser), list(parser.error_log)
     except etree.XMLSyntaxError:
-        root = None
+        return None, list(parser.error_log)
+
+
+def _is_read_to_the_end(data: bytes) -> bool:
+    """Once libxml2 has logged anything, it stops at text after the root without saying so."""
+    root, _ = _parse(data + b"<?gpoks-end?>", remove_pis=False)
+    return root is not None and any(node.target == "gpoks-end" for node in root.itersiblings())
+
+
+def _attempt(data: bytes) -> tuple[Any, str]:
+    root, errors = _parse(data)
     # Recovery is on only to let undeclared prefixes pass. Any other fault may have cost text.
     faults = [
         error
-        for error in parser.error_log
+        for error in errors
         if error.domain_name != "NAMESPACE" and (error.level_name != "WARNING" or "ENTITY" in error.type_name)
     ]
     for fault in faults:
@@ -83,6 +94,10 @@ def _attempt(data: bytes) -> tuple[Any, str]:
             )
     if faults:
         return None, f"line {faults[0].line}: {faults[0].message.strip()[:200]}"
+    if len(errors) >= _MOST_LOGGED and repair_characters(data) != data:
+        return None, "too many faults"
+    if errors and root is not None and not _is_read_to_the_end(data):
+        return None, "it does not end with its root"
     return root, "no element"
 
 

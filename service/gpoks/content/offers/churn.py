@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from gpoks.content.noise import RANKING
 from gpoks.content.offers import Suggestion, offer
-from gpoks.content.offers.cautions import DEADLINE as DEADLINE
-from gpoks.content.offers.cautions import STATUS, THROWAWAY_ID, as_words, is_plain_sentence
-from gpoks.content.offers.cautions import matters as matters
+from gpoks.content.offers.cautions import DEADLINE as DEADLINE  # programs import it from here
+from gpoks.content.offers.cautions import STATUS, THROWAWAY_ID, as_words, is_plain_sentence, matters
 
 History = list[list[str]]
 

@@ -4,7 +4,7 @@ from hashlib import sha256
 import pytest
 
 from gpoks.alerts.noise import check_shapes, dismissal_of, judge
-from tests.support.watching import Watch, text_of
+from tests.support.judging import JudgedPage, text_of
 
 TITLES = [
     "Council approves the new harbour bridge",
@@ -111,7 +111,7 @@ CHURN = {
 
 
 def dismissed(case):
-    watch = Watch(CHURN[case](0, PRICE), automatic=False)
+    watch = JudgedPage(CHURN[case](0, PRICE), automatic=False)
     watch.dismiss(CHURN[case](1, PRICE))
     return watch
 
@@ -155,14 +155,14 @@ def test_a_real_change_alerts_and_the_churn_that_came_with_it_is_marked():
 
 
 def test_the_description_and_the_reason_quote_the_page():
-    watch = Watch(lines("12 comments", "Price: $5"))
+    watch = JudgedPage(lines("12 comments", "Price: $5"))
     assert "the number in “13 comments”" in watch.dismiss(lines("13 comments", "Price: $5"))
     assert not watch.alerts(lines("20 comments", "Price: $5"))
     assert watch.judgement.reason == "It is like a change that was dismissed (“13 comments” → “20 comments”)."
 
 
 def test_two_dismissals_explain_one_change_together_and_each_can_be_undone():
-    watch = Watch(lines("2 views", "2 likes"))
+    watch = JudgedPage(lines("2 views", "2 likes"))
     watch.dismiss(lines("3 views", "2 likes"))
     watch.dismiss(lines("3 views", "3 likes"))
     assert not watch.alerts(lines("4 views", "4 likes"))
@@ -172,7 +172,7 @@ def test_two_dismissals_explain_one_change_together_and_each_can_be_undone():
 
 
 def test_a_bare_number_is_known_when_one_neighbour_is_reworded_but_not_when_another_slips_in():
-    watch = Watch(lines("Comments", "1", "Old headline"))
+    watch = JudgedPage(lines("Comments", "1", "Old headline"))
     watch.dismiss(lines("Comments", "2", "Old headline"))
     assert watch.alerts(lines("Comments", "2", "New headline"))
     assert not watch.alerts(lines("Comments", "3", "New headline"))
@@ -189,13 +189,13 @@ def test_a_bare_number_is_known_when_one_neighbour_is_reworded_but_not_when_anot
     ],
 )
 def test_dismissing_one_turn_of_a_status_does_not_hide_the_turn_back(first, second):
-    watch = Watch(first)
+    watch = JudgedPage(first)
     assert "not the reverse" in watch.dismiss(second)
     assert [watch.alerts(first), watch.alerts(second)] == [True, False]
 
 
 def test_a_badge_dismissed_on_one_item_alerts_on_another():
-    watch = Watch(lines("Lamp", "Desk", "Sofa"))
+    watch = JudgedPage(lines("Lamp", "Desk", "Sofa"))
     watch.dismiss(lines("Lamp", "Uutuus", "Desk", "Sofa"))
     assert watch.alerts(lines("Lamp", "Uutuus", "Desk", "Sofa", "Uutuus"))
 
@@ -208,39 +208,39 @@ def test_links_drawn_from_a_pool_are_held_back_once_each_was_dismissed():
     def page(*drawn):
         return lines("Read also", *(TITLES[index] for index in drawn))
 
-    watch = Watch(page(0, 1))
+    watch = JudgedPage(page(0, 1))
     watch.dismiss(page(2, 3))
     assert [watch.alerts(page(*drawn)) for drawn in [(0, 3), (1, 3), (1, 2)]] == [False] * 3
     assert watch.alerts(lines("Read also", TITLES[1], "Something new"))
 
 
 def test_a_clause_whose_rewording_was_dismissed_alerts_when_it_is_removed():
-    watch = Watch(lines("We never sell your data to anyone, anywere."))
+    watch = JudgedPage(lines("We never sell your data to anyone, anywere."))
     watch.dismiss(lines("We never sell your data to anyone, anywhere."))
     assert watch.alerts(lines())
 
 
 def test_an_event_that_was_dismissed_as_it_dropped_off_alerts_with_a_new_date():
-    watch = Watch(lines("Yoga in the park", "3 May 2026", "Chess"))
+    watch = JudgedPage(lines("Yoga in the park", "3 May 2026", "Chess"))
     watch.dismiss(lines("Chess"))
     assert watch.alerts(lines("Yoga in the park", "10 May 2026", "Chess"))
 
 
 def test_items_that_trade_their_values_are_not_just_in_another_order():
-    watch = Watch(lines("Ann", "Auki", "Bo", "Kiinni", "Cy", "Tauolla"))
+    watch = JudgedPage(lines("Ann", "Auki", "Bo", "Kiinni", "Cy", "Tauolla"))
     watch.dismiss(lines("Bo", "Kiinni", "Cy", "Tauolla", "Ann", "Auki"))
     assert watch.alerts(lines("Bo", "Auki", "Cy", "Tauolla", "Ann", "Kiinni"))
 
 
 def test_a_dismissed_age_alerts_when_it_starts_again():
-    watch = Watch(lines("Viimeisin häiriö 3 päivää sitten"), automatic=False)
+    watch = JudgedPage(lines("Viimeisin häiriö 3 päivää sitten"), automatic=False)
     watch.dismiss(lines("Viimeisin häiriö 4 päivää sitten"))
     assert watch.alerts(lines("Viimeisin häiriö 2 minuuttia sitten"))
 
 
 @pytest.mark.parametrize("returned", [[*TITLES[:3], "Fares rise"], TITLES[:3], [*TITLES, "More"]])
 def test_content_that_was_edited_behind_a_dismissed_placeholder_alerts_on_its_return(returned):
-    watch = Watch(lines(*TITLES), automatic=False)
+    watch = JudgedPage(lines(*TITLES), automatic=False)
     watch.dismiss(lines("Hetkinen"))
     assert [watch.alerts(page) for page in (lines(*TITLES), lines("Hetkinen"))] == [False, False]
     assert watch.alerts(lines(*returned))
@@ -251,7 +251,7 @@ def test_a_feeds_counters_are_held_back_and_a_new_entry_is_not():
     def feed(n, titles):
         return "\n".join(f"{title}\n  Pulls: {n + i}\n  Tags: 4" for i, title in enumerate(titles))
 
-    watch = Watch(feed(0, TITLES[1:]), kind="feed")
+    watch = JudgedPage(feed(0, TITLES[1:]), kind="feed")
     watch.dismiss(feed(1, TITLES[1:]))
     assert not watch.alerts(feed(2, TITLES[1:]))
     assert watch.alerts(feed(3, TITLES))
@@ -262,7 +262,7 @@ def test_values_picked_by_a_path_are_told_apart_like_the_items_of_a_list():
     def picked(hits, cost):
         return "\n".join(text_of({"name": name, "value": n}) for name, n in [("hits", hits), ("eur", cost)])
 
-    watch = Watch(picked(1, 40), kind="json")
+    watch = JudgedPage(picked(1, 40), kind="json")
     watch.dismiss(picked(2, 40))
     assert [watch.alerts(picked(3, 40)), watch.alerts(picked(3, 41))] == [False, True]
 
@@ -271,7 +271,7 @@ def test_an_xml_element_is_told_from_its_namesake_by_its_parents():
     def outline(hits, cost):
         return f"shop\n  hits\n    n: {hits}\n  fee\n    n: {cost}\n  tax\n    n: 3"
 
-    watch = Watch(outline(1, 40), kind="xml")
+    watch = JudgedPage(outline(1, 40), kind="xml")
     watch.dismiss(outline(2, 40))
     assert [watch.alerts(outline(3, 40)), watch.alerts(outline(3, 41))] == [False, True]
 
@@ -352,6 +352,6 @@ STORED = {
 
 @pytest.mark.parametrize("case", STORED)
 def test_stored_dismissals_keep_working(case):
-    watch = Watch(CHURN[case](1, PRICE), automatic=False)
+    watch = JudgedPage(CHURN[case](1, PRICE), automatic=False)
     watch.dismissals[1] = check_shapes([{"version": 1, "keys": STORED[case].split()}])
     assert not watch.alerts(CHURN[case](2, PRICE))

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from gpoks.alerts.noise import judge
-from tests.support.watching import Watch
+from tests.support.judging import JudgedPage
 
 START = datetime(2026, 3, 2, 9, 0, 7, tzinfo=UTC)
 STEPS = 7
@@ -22,7 +22,7 @@ def lines(*parts):
 
 def alerts(page, *, replayed=False, automatic=True):
     """A replay reads the same pages a year later, in quick succession."""
-    watch = Watch(page(0), automatic=automatic)
+    watch = JudgedPage(page(0), automatic=automatic)
     polls = [at(0, days=365, minutes=9, seconds=step) if replayed else at(step) for step in range(STEPS + 1)]
     return [watch.alerts(page(step), polls[step].timestamp()) for step in range(1, STEPS + 1)]
 
@@ -74,7 +74,7 @@ def test_a_time_that_follows_the_polls_is_a_clock(case):
 
 
 def test_todays_date_is_held_back_until_it_stops_being_today():
-    watch = Watch(lines("2.3.2026"))
+    watch = JudgedPage(lines("2.3.2026"))
     found = [watch.alerts(lines(f"{2 + day}.3.2026"), at(0, days=day).timestamp()) for day in range(1, 5)]
     assert found == [True, True, False, False]
     assert watch.alerts(lines("20.3.2026"), at(0, days=5).timestamp())
@@ -158,7 +158,7 @@ def test_content_edited_behind_a_placeholder_alerts_on_its_return():
 
 
 def test_memory_stays_small():
-    watch = Watch("start")
+    watch = JudgedPage("start")
     for step in range(20):
         watch.alerts(
             "\n".join(f"{chr(0x4E00 + 30 * (step // 2) + i)} {at(step).isoformat()}" for i in range(30))

@@ -132,3 +132,10 @@ def test_a_damaged_posterior_is_reset_for_that_resource_alone(desk, database_url
         assert [posterior["observations"] for posterior in posteriors] == [0, 0, 0, 0, 2]
         assert len(api.all("/v1/changes")) == 10
     assert {record.resource_id for record in caplog.records if "damaged" in record.msg} == set(keys[:4])
+
+
+def test_sqlite_without_returning_is_refused_before_a_file_is_made(sqlite_url, tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(StorageError, match=r"SQLite 3\.34\.1, and gpoks needs 3\.35"):
+        open_database(sqlite_url)
+    assert list(tmp_path.iterdir()) == []

@@ -6,19 +6,30 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, func, make_url, select
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 
 from gpoks.errors import StorageError as StorageError
+from gpoks.storage.locks import lock_until_commit as lock_until_commit
 
 LOCK_WAIT = 5.0
 # PostgreSQL ends a session that is silent this long inside a transaction or on the coordinator's
 # lock, so that a frozen process cannot keep either.
 SILENCE_LIMIT = 8.0
 
-_ADVISORY_LOCKS = {"migrations": 0x67706F6B7301, "identities": 0x67706F6B7303}
+# PostgreSQL's codes for a missing privilege, and for a search path without a schema that the role may use
+NOT_ALLOWED = ("42501", "3F000")
+
+_OLDEST_SQLITE = (3, 35)  # for RETURNING
+# Sent as a statement, because PgBouncer refuses start-up options. What the URL's own options set is kept.
+_SET_TIMEOUTS = f"""
+    SELECT set_config(name, milliseconds, false) FROM pg_settings JOIN (VALUES
+        ('idle_in_transaction_session_timeout', '{SILENCE_LIMIT * 1000:.0f}'),
+        ('lock_timeout', '{2 * SILENCE_LIMIT * 1000:.0f}')
+    ) AS wanted (name, milliseconds) USING (name) WHERE source <> 'client'
+"""
 _URL_HELP = "use sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME"
 
 
@@ -54,11 +65,7 @@ def _sqlite_engine(url: URL) -> Engine:
 
 
 def _postgresql_engine(url: URL) -> Engine:
-    options = (
-        f"-c idle_in_transaction_session_timeout={SILENCE_LIMIT * 1000:.0f} "
-        f"-c lock_timeout={2 * SILENCE_LIMIT * 1000:.0f} {url.query.get('options', '')}"
-    )
-    return create_engine(
+    engine = create_engine(
         url,
         connect_args={
             "connect_timeout": 5,
@@ -66,12 +73,19 @@ def _postgresql_engine(url: URL) -> Engine:
             "keepalives_idle": 5,
             "keepalives_interval": 2,
             "client_encoding": "utf8",
-            "options": options,
+            "options": url.query.get("options", ""),  # so that PGOPTIONS is not read
         },
         pool_pre_ping=True,
         pool_timeout=2 * LOCK_WAIT,
         hide_parameters=True,
     )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _: Any) -> None:
+        connection.execute(_SET_TIMEOUTS)
+        connection.commit()
+
+    return engine
 
 
 @contextmanager
@@ -83,7 +97,8 @@ def operational_errors() -> Iterator[None]:
         raise StorageError("the database is too busy to give a connection") from error
     except exc.DBAPIError as error:
         bug = isinstance(error, exc.IntegrityError | exc.ProgrammingError | exc.DataError)
-        if bug and not error.connection_invalidated:
+        not_allowed = getattr(error.orig, "sqlstate", None) in NOT_ALLOWED
+        if bug and not (not_allowed or error.connection_invalidated):
             raise
         cause = str(error.orig).strip().partition("\n")[0]
         raise StorageError(f"the database cannot be used: {cause}") from error
@@ -93,6 +108,11 @@ class Database:
     def __init__(self, url: str) -> None:
         parsed = parse_url(url)
         self.path = Path(parsed.database or "") if parsed.drivername == "sqlite" else None
+        if self.path and sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+            raise StorageError(
+                f"this Python has SQLite {'.'.join(map(str, sqlite3.sqlite_version_info))}, and gpoks needs "
+                f"{'.'.join(map(str, _OLDEST_SQLITE))} or newer; upgrade it, or use PostgreSQL"
+            )
         if self.path and not self.path.exists():
             _create_private(self.path)
         self.engine = _sqlite_engine(parsed) if self.path else _postgresql_engine(parsed)
@@ -131,12 +151,6 @@ def _create_private(path: Path) -> None:
         raise StorageError(
             f"cannot create {path}: {error.strerror}; make its folder or change GPOKS_DATABASE_URL"
         ) from error
-
-
-def lock_until_commit(connection: Connection, name: Literal["migrations", "identities"]) -> None:
-    """Wait for other transactions that named the same thing. On SQLite, writers take turns anyway."""
-    if connection.dialect.name != "sqlite":
-        connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCKS[name])))
 
 
 def upsert(dialect: str, table: Table) -> sqlite.Insert | postgresql.Insert:

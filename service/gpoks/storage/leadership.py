@@ -10,16 +10,16 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, func, select, text, update
+from sqlalchemy import Connection, select, text, update
 
 from gpoks.storage import schedule
 from gpoks.storage.database import SILENCE_LIMIT, Database, StorageError, operational_errors
+from gpoks.storage.locks import try_coordinator_lock
 from gpoks.storage.tables import leadership
 
 # How long a heartbeat vouches for a term; less than the silence after which PostgreSQL frees the lock.
 LEASE = 5.0
 
-_COORDINATOR_LOCK = 0x67706F6B7302
 _EPOCH = select(leadership.c.epoch).with_for_update(read=True)
 _RENEW = update(leadership)
 _END_FENCED_TRANSACTIONS = text(
@@ -94,7 +94,7 @@ def _lock_session(database: Database, lock: ExitStack) -> Connection | None:
         session = lock.enter_context(database.engine.connect()).execution_options(
             isolation_level="AUTOCOMMIT"
         )
-        if not session.execute(select(func.pg_try_advisory_lock(_COORDINATOR_LOCK))).scalar_one():
+        if not try_coordinator_lock(session):
             return None
         lock.callback(session.invalidate)  # Back in the pool, the session would keep the lock.
         session.exec_driver_sql(f"SET idle_session_timeout = {SILENCE_LIMIT * 1000:.0f}")

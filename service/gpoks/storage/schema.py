@@ -10,7 +10,9 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, NullPool, create_engine, inspect
 
-from gpoks.storage.database import LOCK_WAIT, Database, StorageError, lock_until_commit, operational_errors
+from gpoks.storage.database import LOCK_WAIT, Database, StorageError, operational_errors
+from gpoks.storage.locks import lock_until_commit
+from gpoks.storage.postgresql_checks import advice_on_privileges, check_server
 from gpoks.storage.tables import metadata
 
 
@@ -53,13 +55,8 @@ def _inspect_file(database: Database, scripts: ScriptDirectory) -> str | None:
 
 
 def _inspect_server(database: Database, scripts: ScriptDirectory) -> str | None:
+    check_server(database)
     with database.read() as connection:
-        encoding = connection.exec_driver_sql("SHOW server_encoding").scalar_one()
-        if encoding not in ("UTF8", "SQL_ASCII"):
-            raise StorageError(
-                f"the database's encoding is {encoding}, which cannot hold every page's text; "
-                "create one with ENCODING 'UTF8'"
-            )
         lock_until_commit(connection, "migrations")
         return _revision(connection, scripts)
 
@@ -97,7 +94,8 @@ def migrate(database: Database, target: str = "head") -> None:
 def open_database(url: str) -> Database:
     database = Database(url)
     try:
-        migrate(database)
+        with advice_on_privileges(database):
+            migrate(database)
     except BaseException:
         database.close()
         raise

@@ -6,6 +6,7 @@ import itertools
 import json
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
+from functools import partial
 from typing import NamedTuple
 
 from nats.aio.client import Client
@@ -15,6 +16,7 @@ from nats.js.errors import NotFoundError
 from nats.js.object_store import ObjectStore
 
 from gpoks.cluster import wire
+from gpoks.cluster.sizes import create_sized
 from gpoks.cluster.tasks import OUTAGE
 from gpoks.worker.jobs import Ticket
 
@@ -28,6 +30,8 @@ _BUCKET = "GPOKS_LARGE"
 _IN_BUCKET = "Gpoks-Object"
 _HEADER_ROOM = 512
 _TRANSFER = 60.0
+# Of the room in an account that wants sizes. The server needs some left over to accept messages.
+_JOBS_SHARE, _OUTCOMES_SHARE, _BUCKET_SHARE = 1 / 32, 3 / 8, 3 / 8
 
 
 class Queue(NamedTuple):
@@ -60,18 +64,11 @@ class Streams:
     async def create(self, replicas: int) -> None:
         """Whatever exists is left as it is, so an operator may move or resize it."""
         jetstream = self._jetstream
-        for queue in JOBS, OUTCOMES:
+        for queue, share in (JOBS, _JOBS_SHARE), (OUTCOMES, _OUTCOMES_SHARE):
             try:
                 await jetstream.stream_info(queue.stream)
             except NotFoundError:
-                await jetstream.add_stream(
-                    name=queue.stream,
-                    subjects=[f"{queue.prefix}.>"],
-                    retention=api.RetentionPolicy.WORK_QUEUE,
-                    max_age=_KEEP,
-                    duplicate_window=120,
-                    num_replicas=replicas,
-                )
+                await create_sized(jetstream, replicas, share, partial(self._add_stream, queue, replicas))
             try:
                 await jetstream.consumer_info(queue.stream, queue.consumer)
             except NotFoundError:
@@ -86,7 +83,27 @@ class Streams:
         try:
             self._large = await jetstream.object_store(_BUCKET)
         except NotFoundError:
-            self._large = await jetstream.create_object_store(_BUCKET, ttl=_KEEP, replicas=replicas)
+            self._large = await create_sized(
+                jetstream, replicas, _BUCKET_SHARE, partial(self._add_bucket, replicas)
+            )
+
+    async def _add_stream(self, queue: Queue, replicas: int, max_bytes: int) -> None:
+        await self._jetstream.add_stream(
+            name=queue.stream,
+            subjects=[f"{queue.prefix}.>"],
+            retention=api.RetentionPolicy.WORK_QUEUE,
+            max_age=_KEEP,
+            max_bytes=max_bytes,
+            # A sized stream that is full refuses a message, so that its sender knows, and drops none.
+            discard=api.DiscardPolicy.NEW if max_bytes > 0 else api.DiscardPolicy.OLD,
+            duplicate_window=120,
+            num_replicas=replicas,
+        )
+
+    async def _add_bucket(self, replicas: int, max_bytes: int) -> ObjectStore:
+        return await self._jetstream.create_object_store(
+            _BUCKET, ttl=_KEEP, replicas=replicas, max_bytes=max_bytes
+        )
 
     async def waiting(self, queue: Queue) -> int:
         """How many processes are asking the queue for messages."""

@@ -1,6 +1,7 @@
 """The `gpoks` command."""
 
 import os
+from typing import Any
 
 import click
 
@@ -10,10 +11,17 @@ from gpoks.commands.backup import backup
 from gpoks.commands.serve import serve
 from gpoks.commands.simulate_paper import paper
 from gpoks.commands.simulate_replay import replay
+from gpoks.commands.terminal import never_fail_to_print
 from gpoks.commands.worker import worker
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+class _Program(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
+        never_fail_to_print()  # here, so that it precedes --help too
+        return super().main(*arguments, **options)
+
+
+@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(__version__)
 def main() -> None:
     """Watch URLs for changes, spending each poll where it is worth most."""

@@ -1,11 +1,21 @@
 """Settings of the whole process, for the commands that run for long."""
 
 import gc
-import resource
 import sys
 from contextlib import suppress
+from importlib.util import find_spec
+
+import click
 
 _MOST_FILES = 65_536
+
+
+def require_unix() -> None:
+    """Call it before importing the service, which locks files and limits its parsers as only Unix can."""
+    if find_spec("fcntl") is None:
+        raise click.ClickException(
+            "this command needs Linux; on Windows, run it in WSL or Docker, and reach it with --server"
+        )
 
 
 def tune() -> None:
@@ -22,6 +32,8 @@ def tune() -> None:
 
 def allow_more_files() -> None:
     """The usual soft limit of 1,024 is less than the number of polls that may be in flight."""
+    import resource  # Windows has none, and the client commands load this module too.
+
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     wanted = _MOST_FILES if hard == resource.RLIM_INFINITY else min(hard, _MOST_FILES)
     if soft != resource.RLIM_INFINITY and soft < wanted:

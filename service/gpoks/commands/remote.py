@@ -1,12 +1,19 @@
 """What the client commands share: reaching a running service, and printing its answers."""
 
 import functools
+import hashlib
 import json
+import os
+import platform
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from gpoks import __version__
+from gpoks.commands.terminal import as_typed
 
 if TYPE_CHECKING:
     import httpx
@@ -86,6 +93,12 @@ def print_table(rows: Sequence[dict[str, Any]], columns: Sequence[str]) -> None:
     Console(width=None if Console().is_terminal else 10_000).print(table)
 
 
+def _user_agent() -> str:
+    """Differs between machines, so that a token guesser behind the same proxy cannot pass for this client."""
+    installation = ascii((platform.node(), os.path.expanduser("~"), sys.prefix))
+    return f"gpoks/{__version__} (client {hashlib.sha256(installation.encode()).hexdigest()[:16]})"
+
+
 def client_command(name: str) -> Callable[[Callable[..., None]], click.Command]:
     """Make a command whose function gets a `Remote` as its first argument."""
 
@@ -104,8 +117,10 @@ def client_command(name: str) -> Callable[[Callable[..., None]], click.Command]:
         def command(server: str, token: str | None, as_json: bool, **arguments: Any) -> None:
             import httpx
 
-            base_url = server if "://" in server else f"http://{server}"
-            headers = {b"Authorization": f"Bearer {token.strip()}".encode()} if token else {}
+            base_url = as_typed(server if "://" in server else f"http://{server}")
+            headers = {b"User-Agent": _user_agent().encode()}
+            if token:
+                headers[b"Authorization"] = f"Bearer {as_typed(token).strip()}".encode()
             transport = httpx.HTTPTransport()  # Given a transport, httpx reads no proxy variables.
             try:
                 with httpx.Client(
@@ -114,7 +129,7 @@ def client_command(name: str) -> Callable[[Callable[..., None]], click.Command]:
                     transport=transport,
                     timeout=httpx.Timeout(None, connect=10),
                 ) as client:
-                    function(Remote(client, as_json), **arguments)
+                    function(Remote(client, as_json), **as_typed(arguments))
             except (httpx.TransportError, httpx.InvalidURL) as error:
                 raise click.ClickException(
                     f"cannot reach gpoks at {server} ({type(error).__name__}); "

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpoks.commands.options import configure, setting_flags
-from gpoks.commands.process import tune
+from gpoks.commands.process import require_unix, tune
 from gpoks.settings import Settings, SettingsError
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ log = logging.getLogger(__name__)
 @setting_flags()
 def serve(host: str, port: int, simulate: str | None, seed: int | None, **flags: Any) -> None:
     """Run the service. Each setting is also read from a variable, such as GPOKS_BUDGET."""
+    require_unix()
     from gpoks.application.service import Service
     from gpoks.server import create_app
     from gpoks.storage.database import StorageError

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpoks.commands.options import configure, setting_flags
-from gpoks.commands.process import tune
+from gpoks.commands.process import require_unix, tune
 from gpoks.settings import SettingsError
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ _FETCHING = "allow_private", "timeout", "max_body", "parse_timeout", "host_conne
 @setting_flags(*_NATS, *_FETCHING, "user_agent", "proxy", "ca_bundle", "log_level", "log_format")
 def worker(**flags: Any) -> None:
     """Fetch and parse pages for the `gpoks serve` that has the same GPOKS_NATS_URL."""
+    require_unix()
     import uvloop
 
     from gpoks.cluster.runner import Runner

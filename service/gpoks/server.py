@@ -21,6 +21,8 @@ from gpoks.api import (
     subscriptions,
     transfer,
 )
+from gpoks.api.address import BehindProxy, PublicAddress
+from gpoks.api.head import HeadAsGet
 from gpoks.api.limits import SizeLimit
 from gpoks.api.security import AuthMiddleware
 from gpoks.application.service import Service
@@ -52,10 +54,12 @@ def create_app(service: Service) -> FastAPI:
         async with service:
             yield
 
+    address = PublicAddress.parse(service.settings.public_url)
     app = _App(
         title="gpoks",
         version=__version__,
         summary="Watches URLs for changes and spends a polling budget where it is worth most.",
+        servers=[{"url": address.prefix}] if address.prefix else None,
         lifespan=lifespan,
         responses=_ERRORS,
         generate_unique_id_function=lambda route: route.name,
@@ -80,6 +84,9 @@ def create_app(service: Service) -> FastAPI:
     ):
         app.include_router(module.router)
     pages.install(app)
+    # A request passes these from the last to the first.
     app.add_middleware(SizeLimit, largest_import=service.settings.max_import)
     app.add_middleware(AuthMiddleware, settings=service.settings)
+    app.add_middleware(HeadAsGet)
+    app.add_middleware(BehindProxy, address=address, pages=pages.PAGES)
     return app

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from fastapi import APIRouter, Query, Request, Response
 
+from gpoks.api.address import public_root
 from gpoks.api.common import GREATEST_ID, Limit, Running, Words
 from gpoks.api.security import FEED_PATH
 from gpoks.application import changes
@@ -50,10 +51,12 @@ def get_feed(
     alerts = changes.list_changes(
         service, limit, descending=True, resource_id=resource_id, tag=tag, alerts_only=True
     )
+    root = public_root(request)
+    own_url = root + FEED_PATH + (request.url.query and f"?{request.url.query}")
     feed = Element("feed", xmlns="http://www.w3.org/2005/Atom")
     updated = format_time(alerts[0].detected_at if alerts else 0)
-    _add(feed, id=str(request.url), title=f"gpoks: {tag or 'changes'}", updated=updated)
+    _add(feed, id=own_url, title=f"gpoks: {tag or 'changes'}", updated=updated)
     _add(SubElement(feed, "author"), name="gpoks")
-    SubElement(feed, "link", rel="self", href=str(request.url))
-    feed.extend([_entry(change, service.settings.public_url or str(request.base_url)) for change in alerts])
+    SubElement(feed, "link", rel="self", href=own_url)
+    feed.extend([_entry(change, root) for change in alerts])
     return '<?xml version="1.0" encoding="utf-8"?>\n' + _NOT_XML.sub("\ufffd", tostring(feed, "unicode"))

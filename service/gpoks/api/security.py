@@ -1,18 +1,17 @@
 """Who may call the service. Applied around the whole application, so that no route can forget it."""
 
 import base64
-import hmac
-import time
 from contextlib import suppress
 from ipaddress import ip_address
 from urllib.parse import quote, urlencode, urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.requests import cookie_parser
 from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gpoks.api import sessions
+from gpoks.api.address import PublicAddress
+from gpoks.api.guesses import TokenChecker, TooManyGuesses
 from gpoks.api.problems import problem
 from gpoks.settings import Settings
 
@@ -52,15 +51,21 @@ def from_another_site(method: str, headers: Headers, public_origin: str | None =
     return headers.get("sec-fetch-site") in ("cross-site", "same-site") and not followed_link
 
 
-def _offered_token(headers: Headers, accept_password: bool) -> bytes:
+def _offered_token(headers: Headers, accept_password: bool) -> str:
     scheme, _, given = headers.get("authorization", "").partition(" ")
     if accept_password and scheme.lower() == "basic":
         with suppress(ValueError):
-            return base64.b64decode(given).partition(b":")[2]
-    return given.strip().encode() if scheme.lower() == "bearer" else b""
+            return base64.b64decode(given).partition(b":")[2].decode("latin-1")
+    return given.strip() if scheme.lower() == "bearer" else ""
 
 
-def _ask_for_token(scope: Scope, headers: Headers) -> Response:
+def _offered_session(headers: Headers) -> str:
+    """The first of its name has the longest path; a later one is that of another gpoks on this host."""
+    cookies = (cookie.strip().partition("=") for cookie in ";".join(headers.getlist("cookie")).split(";"))
+    return next((value for name, _, value in cookies if name == sessions.COOKIE), "")
+
+
+def _ask_for_token(scope: Scope, headers: Headers, excess: TooManyGuesses | None) -> Response:
     path = scope["path"]
     # Browsers send Sec-Fetch-Mode only to https and to loopback.
     navigating = headers.get("sec-fetch-mode") == "navigate" or (
@@ -69,6 +74,8 @@ def _ask_for_token(scope: Scope, headers: Headers) -> Response:
     if navigating and scope["method"] == "GET" and path != FEED_PATH:
         query = scope["query_string"].decode("latin-1")
         return RedirectResponse("/login?" + urlencode({"next": quote(path) + (query and f"?{query}")}), 303)
+    if excess:
+        return problem(429, str(excess), excess.headers)
     detail = "send the value of GPOKS_API_TOKEN in the header Authorization: Bearer TOKEN"
     return problem(
         401, detail, {"WWW-Authenticate": 'Basic realm="gpoks"' if path == FEED_PATH else "Bearer"}
@@ -78,8 +85,8 @@ def _ask_for_token(scope: Scope, headers: Headers) -> Response:
 class AuthMiddleware:
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
-        self._token = settings.api_token.get_secret_value() if settings.api_token else None
-        self._public_origin = "/".join((settings.public_url or "").lower().split("/")[:3]) or None
+        self._checker = TokenChecker(settings.api_token.get_secret_value()) if settings.api_token else None
+        self._public_origin = PublicAddress.parse(settings.public_url).origin or None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -96,8 +103,9 @@ class AuthMiddleware:
         if scope["path"] in OPEN_PATHS:
             return None
         headers = Headers(scope=scope)
-        if self._token:
-            return self._refusal_with_token(scope, headers, self._token)
+        if self._checker:
+            scope.setdefault("state", {})["token_checker"] = self._checker  # for the sign-in form
+            return self._refusal_with_token(scope, headers, self._checker)
         # A page can make its own host name resolve to loopback, but cannot hide that name.
         if not is_loopback(_host_name(headers)):
             return problem(403, "without GPOKS_API_TOKEN, the Host must be localhost or a loopback address")
@@ -105,14 +113,20 @@ class AuthMiddleware:
             return problem(403, "requests made by pages of another Origin are refused")
         return None
 
-    def _refusal_with_token(self, scope: Scope, headers: Headers, token: str) -> Response | None:
-        # Feed readers can send a password but not a bearer token.
-        if hmac.compare_digest(_offered_token(headers, scope["path"] == FEED_PATH), token.encode()):
-            return None
-        session = cookie_parser("; ".join(headers.getlist("cookie"))).get(sessions.COOKIE, "")
-        signing_in = scope["path"] in SIGN_IN_PATHS
-        if not signing_in and not sessions.is_valid(token, session, time.time()):
-            return _ask_for_token(scope, headers)
+    def _refusal_with_token(self, scope: Scope, headers: Headers, checker: TokenChecker) -> Response | None:
+        excess = None
+        try:
+            # Feed readers can send a password but not a bearer token.
+            if checker.accepts_token(scope, _offered_token(headers, scope["path"] == FEED_PATH)):
+                return None
+        except TooManyGuesses as error:
+            excess = error  # A session may still let it in.
+        session, signing_in = _offered_session(headers), scope["path"] in SIGN_IN_PATHS
+        try:
+            if not signing_in and not checker.accepts_session(scope, session):
+                return _ask_for_token(scope, headers, excess)
+        except TooManyGuesses as error:
+            return _ask_for_token(scope, headers, error)
         if from_another_site(scope["method"], headers, self._public_origin):
             return problem(
                 403,
@@ -121,7 +135,7 @@ class AuthMiddleware:
             )
         if signing_in:
             return None
-        csrf = scope.setdefault("state", {})["csrf"] = sessions.csrf_token(token, session)
+        csrf = scope["state"]["csrf"] = sessions.csrf_token(checker.token, session)
         if scope["method"] in ("GET", "HEAD") or sessions.same(headers.get(sessions.CSRF_HEADER, ""), csrf):
             return None
         return problem(403, "the CSRF token is missing or belongs to an earlier sign-in; reload the page")

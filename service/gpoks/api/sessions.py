@@ -10,7 +10,7 @@ COOKIE = "gpoks_session"
 CSRF_HEADER = "X-CSRF-Token"
 LIFETIME = 7 * 86_400
 
-_SHAPE = re.compile(r"(([0-9]{1,12})\.[0-9a-f]{32})\.([0-9a-f]{64})")
+_SHAPE = re.compile(r"([0-9]{1,12})\.[0-9a-f]{32}\.[0-9a-f]{64}")
 
 
 def same(given: str, expected: str) -> bool:
@@ -26,9 +26,15 @@ def issue(token: str, now: float) -> str:
     return f"{claim}.{_sign(token, 'session', claim)}"
 
 
-def is_valid(token: str, session: str, now: float) -> bool:
+def is_current(session: str, now: float) -> bool:
+    """Whether it has a session's shape and has not expired. This says nothing of its signature."""
     match = _SHAPE.fullmatch(session)
-    return match is not None and same(match[3], _sign(token, "session", match[1])) and now < int(match[2])
+    return match is not None and now < int(match[1])
+
+
+def is_valid(token: str, session: str, now: float) -> bool:
+    claim, _, signature = session.rpartition(".")
+    return is_current(session, now) and same(signature, _sign(token, "session", claim))
 
 
 def csrf_token(token: str, session: str) -> str:

@@ -1,5 +1,6 @@
 """Turning a template into a page."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from gpoks import __version__
+from gpoks.api.address import PublicAddress
 
 STATIC = Path(__file__).with_name("static")
 
@@ -17,6 +19,9 @@ POLICY = (
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'; "
     "require-trusted-types-for 'script'; trusted-types 'none'"
 )
+
+# Where a path of the service begins. It matches only markup, because a value's quotes are escaped.
+_BEFORE_OWN_PATH = re.compile(r'\s(?:href|src|action)="(?=/(?!/))')
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -28,12 +33,15 @@ _TEMPLATES = Environment(
 
 
 def render(request: Request, page: str, status: int = 200, **values: Any) -> HTMLResponse:
+    prefix = PublicAddress.of(request).prefix
     text = _TEMPLATES.get_template(f"{page}.html").render(
         page=page,
+        prefix=prefix,
         version=__version__,
         csrf=getattr(request.state, "csrf", ""),
         simulated=getattr(request.app.state, "simulation", None) is not None,
         settings=request.app.state.service.settings,
         **values,
     )
+    text = _BEFORE_OWN_PATH.sub(lambda match: match[0] + prefix, text)
     return HTMLResponse(text, status, {"Content-Security-Policy": POLICY})

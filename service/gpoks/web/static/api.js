@@ -1,5 +1,6 @@
 // Calling the REST API, and keeping a page fresh.
 
+import { currentPath, withPrefix } from "./address.js";
 import { $, h, show } from "./dom.js";
 import { noteServiceTime, sentence } from "./format.js";
 
@@ -27,7 +28,7 @@ export async function call(method, path, body) {
   const signal = method === "GET" ? AbortSignal.timeout(60_000) : null;
   let response, text;
   try {
-    response = await fetch(path, { method, headers, signal, body: raw ? body : JSON.stringify(body) });
+    response = await fetch(withPrefix(path), { method, headers, signal, body: raw ? body : JSON.stringify(body) });
     text = await response.text();
   } catch {
     throw new ApiError(0, { detail: "the service cannot be reached; check that it is running" });
@@ -42,7 +43,7 @@ export async function call(method, path, body) {
 export const get = (path, query = {}) => call("GET", withQuery(path, query));
 
 function trouble(error) {
-  const signIn = withQuery("/login", { next: location.pathname + location.search });
+  const signIn = withQuery("/login", { next: currentPath() });
   const advice =
     error.status === 401 ? h("a", { href: signIn }, "Sign in")
     : error.status === 404 ? h("a", { href: "/resources" }, "See all resources")

@@ -1,8 +1,11 @@
 // Building and updating elements. Strings only ever become text nodes.
 
+import { withPrefix } from "./address.js";
+
 export const $ = (id) => document.getElementById(id);
 
 const HANDLERS = ["onclick", "ontoggle", "onpointermove", "onpointerleave"];
+const ADDRESSES = ["href", "src", "action"];
 const nodes = (children) =>
   children.flat(Infinity).filter((child) => child || child === 0)
     .map((child) => (child instanceof Node ? child : new Text(child)));
@@ -12,7 +15,7 @@ function build(element, classes, rest) {
   if (classes.some(Boolean)) element.classList.add(...classes.filter(Boolean));
   for (const [name, value] of Object.entries(attributes)) {
     if (HANDLERS.includes(name)) element[name] = value;
-    else if (value != null && value !== false) element.setAttribute(name, value);
+    else if (value != null && value !== false) element.setAttribute(name, ADDRESSES.includes(name) ? withPrefix(value) : value);
   }
   for (const child of nodes(rest)) element.append(child);
   return element;

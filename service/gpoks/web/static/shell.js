@@ -1,4 +1,5 @@
 import { busy } from "./actions.js";
+import { goTo } from "./address.js";
 import { call } from "./api.js";
 import { $ } from "./dom.js";
 
@@ -7,7 +8,7 @@ $("sign-out")?.addEventListener("click", (event) =>
     await call("POST", "/logout").catch((error) => {
       if (error.status !== 401) throw error;
     });
-    location.assign("/login");
+    goTo("/login");
   }),
 );
 

@@ -1,3 +1,4 @@
+import { withPrefix } from "../address.js";
 import { get, live, withQuery } from "../api.js";
 import { changeList } from "../change-list.js";
 import { $, h } from "../dom.js";
@@ -23,7 +24,7 @@ async function load() {
 }
 
 function draw({ address, items, next }) {
-  $("feed").href = withQuery("/v1/feed.atom", query());
+  $("feed").href = withPrefix(withQuery("/v1/feed.atom", query()));
   drawChanges(items, address);
   pager.draw(next);
 }

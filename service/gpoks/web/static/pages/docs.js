@@ -1,5 +1,6 @@
 // The API reference, drawn from the service's own OpenAPI document.
 
+import { withPrefix } from "../address.js";
 import { get } from "../api.js";
 import { $, h, show } from "../dom.js";
 import { sentence } from "../format.js";
@@ -47,7 +48,7 @@ function example(method, path, [type, body] = []) {
     (field.examples ?? present(field).examples ?? []).slice(0, 1).map((value) => [name, value]));
   const json = JSON.stringify(schema.examples?.[0] ?? Object.fromEntries(examples));
   return [
-    `curl ${method === "get" ? "" : `-X ${method.toUpperCase()} `}${location.origin}${path.replaceAll("{id}", "1")}`,
+    `curl ${method === "get" ? "" : `-X ${method.toUpperCase()} `}${location.origin}${withPrefix(path.replaceAll("{id}", "1"))}`,
     $("reference").dataset.token && '-H "Authorization: Bearer $GPOKS_API_TOKEN"',
     type && (type === "application/json" ? `-H 'Content-Type: ${type}' -d '${json}'` : "--data-binary @FILE"),
   ].filter(Boolean).join(" \\\n  ");

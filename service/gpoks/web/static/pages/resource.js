@@ -1,4 +1,5 @@
 import { action, toast } from "../actions.js";
+import { goTo } from "../address.js";
 import { call, get, live } from "../api.js";
 import { changeList } from "../change-list.js";
 import { DURATION_TICKS, chartIn } from "../chart.js";
@@ -59,7 +60,7 @@ function drawHeading(resource) {
     action("button.primary", "Poll now", pollNow),
     pauseButton("button", resource, refresh),
     action("button", "Edit", () => edit(resource)),
-    deleteButton("button", resource, () => location.assign("/resources")));
+    deleteButton("button", resource, () => goTo("/resources")));
   const failed = resource.failures > 1 ? `The last ${number(resource.failures)} polls failed. ` : "The last poll failed. ";
   show($("warnings"),
     resource.error && h("p.notice.bad", h("strong", failed), sentence(resource.error)),

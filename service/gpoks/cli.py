@@ -16,7 +16,7 @@ from gpoks.commands.worker import worker
 
 
 class _Program(click.Group):
-    def main(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
+    def main(self, *arguments: Any, **options: Any) -> Any:
         never_fail_to_print()  # here, so that it precedes --help too
         return super().main(*arguments, **options)
 

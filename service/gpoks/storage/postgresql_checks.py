@@ -13,7 +13,8 @@ _OLDEST = 14  # for idle_session_timeout, which frees a frozen coordinator's loc
 def check_server(database: Database) -> None:
     with database.read() as connection, database.read() as other:
         _check_sessions(connection, other)
-        if (version := (connection.dialect.server_version_info or (_OLDEST,))[0]) < _OLDEST:
+        version = int(connection.exec_driver_sql("SHOW server_version_num").scalar_one()) // 10_000
+        if version < _OLDEST:
             raise StorageError(f"PostgreSQL {version} is too old; use {_OLDEST} or newer")
         encoding = connection.exec_driver_sql("SHOW server_encoding").scalar_one()
         if encoding not in ("UTF8", "SQL_ASCII"):

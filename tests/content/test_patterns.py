@@ -76,6 +76,7 @@ def test_a_pattern_that_can_never_match_is_refused_with_the_reason(pattern):
         r"(?s)EUR$.In",
         "(a$b)?c",
         "^$",
+        r"EUR\r\n?",
         "In^(?i)?",
     ],
 )

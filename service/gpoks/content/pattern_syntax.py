@@ -75,7 +75,7 @@ def impossibility(pattern: str) -> str | None:
             return r"$ is the end of a line, so write \$ for a dollar sign"
         if following == "^" and _is_within_line(step):
             return r"^ is the start of a line, so write \^ for the sign itself"
-        if step == r"\r" and following != r"\n":
+        if step == r"\r" and r"\r\n" not in pattern:
             return r"lines end with \n, so write that in place of \r"
     return None
 

@@ -43,6 +43,8 @@ def blocks(text: str) -> list[str]:
         # One pass over the whole text then leaves only runs of spaces to look for.
         text = text.encode().translate(_ASCII_SPACES, _ASCII_INVISIBLE).decode()
         pieces = filter(None, map(str.strip, text.split(BREAK)))
+        if "  " not in text:
+            return list(pieces)
         return [" ".join(line.split()) if "  " in line else line for line in pieces]
     # Most blocks are clean already, and finding that out is several times cheaper than splitting them.
     lines = [

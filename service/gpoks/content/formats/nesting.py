@@ -17,8 +17,9 @@ _END_OPTIONAL = frozenset({b"p", b"li", b"dd", b"dt", b"option", b"tr", b"td", b
 
 def check_depth(markup: bytes) -> None:
     """Count open tags, erring high, and let the parser judge the page so far when the count is suspect."""
-    tags = markup.count(b"<")
-    if tags <= MAX_HTML_DEPTH or tags - markup.count(b"</") <= MAX_HTML_DEPTH:
+    if len(markup) <= 3 * MAX_HTML_DEPTH or (tags := markup.count(b"<")) <= MAX_HTML_DEPTH:
+        return
+    if tags - markup.count(b"</") <= MAX_HTML_DEPTH:
         return
     stack, suspect = [b""], MAX_HTML_DEPTH
     for tag in _TAG.finditer(markup):

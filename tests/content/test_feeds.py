@@ -155,13 +155,14 @@ def test_junk_around_other_xml_is_kept():
     ("body", "content_type"),
     [
         (f"<html><body><p>Open</p><textarea>{rss()}</textarea></body></html>", "text/html"),
+        ("<p>Open. The root is <rss>, or <feed></p>", "text/html"),
         (f"<p>Open</p><pre>{rss()}</pre>", "text/html"),
         (f"Open\n```\n{rss()}\n```", None),
         (f"Open\n{rss()}\nis an example", "text/plain"),
         (f'{{"state": "Open", "feed": "{rss()}"}}', None),
         (f"<reply><state>Open</state>{rss()}</reply>", "text/xml"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_text_that_quotes_a_feed_is_no_feed(body, content_type):
     found = read(body, content_type)
@@ -248,6 +249,15 @@ def test_other_numbers_in_an_entry_are_changes(field):
 
 def test_a_date_of_update_that_is_no_date_is_kept():
     assert read(rss("<title>T</title><updated>withdrawn</updated>")).text == "T\n  updated: withdrawn"
+
+
+def test_atom_is_read_alike_under_any_prefix():
+    entry = "<a:entry><a:title>T</a:title><a:updated>2</a:updated></a:entry>"
+    own = '<a:updated>1</a:updated><m:statistics views="7"/>'
+    assert (
+        read(f'<?xml version="1.0"?><a:feed xmlns:a="http://www.w3.org/2005/Atom">{own}{entry}</a:feed>').text
+        == "T"
+    )
 
 
 def test_a_feed_tells_its_title_language_and_entry_titles():

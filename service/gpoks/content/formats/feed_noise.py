@@ -8,7 +8,7 @@ from gpoks.content.noise import TIMESTAMP
 
 # An edit shows in the entry's other fields, and many feeds stamp these anew with every build.
 _ENTRY_RULES = {
-    **dict.fromkeys(["updated", "dc:modified", "dcterms:modified", "a10:updated", "app:edited"], "feed date"),
+    **dict.fromkeys(["updated", "dc:modified", "dcterms:modified", "app:edited"], "feed date"),
     **dict.fromkeys(["slash:comments", "slash:hit_parade", "thr:total"], "comment counter"),
 }
 # Plain "votes", "shares" and "hits" are missing on purpose: they may be an election's, a firm's or a match's.
@@ -27,7 +27,7 @@ _BUILD_WORD = re.compile("updat|modif|buil|generat|creat|publi|cache|stamp|^(?:\
 _FEED_DETAILS = re.compile(
     "title|link|id|generator|docs|ttl|language|copyright|rights|image|icon|logo|cloud|skipHours|skipDays"
     "|managingEditor|webMaster|author|contributor|category|textInput|site|dc:(?:language|rights|creator)"
-    r"|(?:sy|syn|admin|open[sS]earch|feedburner|webfeeds):\w+|atom\d*:link"
+    r"|(?:sy|syn|admin|open[sS]earch|feedburner|webfeeds):\w+"
 )
 
 

@@ -11,8 +11,8 @@ from lxml import etree
 from gpoks.content.document import Document, PageFacts
 from gpoks.content.filters import Filters
 from gpoks.content.formats.document_facts import document_facts
-from gpoks.content.formats.dom import without_tracking
 from gpoks.content.formats.feed_noise import entry_rule, feed_rule
+from gpoks.content.formats.links import link_line
 from gpoks.content.formats.prose import decode_references, is_html_name, prose_lines
 from gpoks.content.formats.xml_outline import Outliner, loose_text
 from gpoks.content.formats.xml_tree import name_of
@@ -24,6 +24,7 @@ UNTITLED = "(no title)"
 _ENTRIES = ("item", "entry")
 _PROSE = frozenset(["description", "summary", "content", "content:encoded", "subtitle"])
 _DATES = frozenset(["pubDate", "published", "dc:date"])
+_ATOM = "{http://www.w3.org/2005/Atom}"
 _LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
 # These say how to read an element, or which version of it this is, and nothing to a reader.
 _TECHNICAL = re.compile(
@@ -88,7 +89,7 @@ class _FeedReader:
                 self._note(rule, child)
             elif name in _PROSE and _holds_prose(child):
                 self.own_parts += [[f"{name}: {line}" for line in prose_lines(child)], _attributes(child)]
-            else:
+            elif not (self._filters.auto_ignore and self._leave_out_noise(child, name)):
                 self.own_parts.append(self._outliner.lines(child))
 
     def _read_entry(self, entry: Any, fields: list[list[str]]) -> None:
@@ -106,12 +107,12 @@ class _FeedReader:
                 prose.append(prose_lines(child))
                 if self._filters.links:
                     markup = text + "".join(etree.tostring(part, encoding="unicode") for part in child)
-                    fields += [self._link(url) for url in _TARGET.findall(markup)]
+                    fields += [[link_line(url, self._filters)] for url in _TARGET.findall(markup)]
             elif name in _DATES and len(child) == 0:
                 published, shown = _read_date(squeeze(text))
                 fields.append([f"published: {shown}"])
             elif name == "link" and child.get("rel", "alternate") == "alternate" and len(child) == 0:
-                fields += [self._link(url) for url in (child.get("href"), text) if url]
+                fields += [[link_line(url, self._filters)] for url in (child.get("href"), text) if url]
             else:
                 fields.append(self._outliner.lines(child))
                 continue
@@ -138,16 +139,22 @@ class _FeedReader:
                 element.remove(child)
         return len(element) == 0 and not element.attrib and not loose_text(element.text)
 
-    def _link(self, url: str) -> list[str]:
-        return blocks(f"link: {without_tracking(url) if self._filters.auto_ignore else url}")
-
     def _note(self, rule: str, element: Any) -> None:
         if self._log is not None:
             note(self._log, rule, " ".join(self._outliner.lines(element)))
 
 
 def _children(element: Any) -> list[tuple[Any, str]]:
-    return [(child, name_of(child).removeprefix("atom:")) for child in element.iterchildren(etree.Element)]
+    """Each with its name. Atom's elements are named without a prefix, whichever they were given."""
+    return [
+        (
+            child,
+            tag[len(_ATOM) :]
+            if (tag := child.tag).startswith(_ATOM)
+            else name_of(child).removeprefix("atom:"),
+        )
+        for child in element.iterchildren(etree.Element)
+    ]
 
 
 def _unread_parts(element: Any) -> list[list[str]]:

@@ -10,18 +10,10 @@ from typing import Any, Self
 
 from gpoks.content.filters import Filters
 from gpoks.content.formats.html_text import nothing_matches
+from gpoks.content.formats.json_noise import without_noise
 from gpoks.content.formats.limits import MAX_JSON_DEPTH
-from gpoks.content.text import Log, compose, note, plain_lines, without_surrogates
+from gpoks.content.text import Log, compose, plain_lines, without_surrogates
 from gpoks.errors import Kind, PollError
-
-_ID_KEY = re.compile("x?(request|req|trace|correlation|span|ray)id|traceparent|cfray|csrftoken")
-_TIME_KEY = re.compile(
-    "(generated|rendered|served|cached)(at|on|time)?|(server|current|generation|request)time(stamp)?|timestamp|now"
-)
-_COST_KEY = re.compile("took(ms)?|(query|generation|processing)timems")
-_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*|\w{3}, .* \d\d:\d\d:\d\d.*|[12]\d{9}(\d{3}|\.\d+)?")
-_PUNCTUATION = re.compile(r"[\W_]")
-_ENVELOPES = frozenset(["meta", "metadata", "responsemetadata", "header", "page", "debug"])
 
 
 class Number(float):
@@ -113,7 +105,7 @@ def json_lines(documents: list[Any], filters: Filters, log: Log) -> list[str]:
     if filters.auto_ignore:
         # Only a whole document has an envelope: what a path picks out is wanted as it is.
         values = [
-            _without_noise(value, log) if any(value is whole for whole in documents) else value
+            without_noise(value, log) if any(value is whole for whole in documents) else value
             for value in values
         ]
     texts = [
@@ -163,50 +155,3 @@ def _spell(value: Any, indent: str, sort_lists: bool) -> str:
     if not items:
         return brackets
     return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{brackets[1]}"
-
-
-def _plain(key: str) -> str:
-    return _PUNCTUATION.sub("", key).lower()
-
-
-def _without_noise(document: Any, log: Log) -> Any:
-    """Drop ids and generation times from the envelope. Within records, the same names are data."""
-    if not isinstance(document, dict):
-        return document
-    # Where records carry their own times of update, one on the envelope says nothing more.
-    in_records = {
-        key
-        for value in document.values()
-        if isinstance(value, list) and value and isinstance(value[0], dict)
-        for key in value[0]
-        if "updated" in key.lower()
-    }
-    dropped: list[tuple[str, str]] = []
-    kept = {
-        key: _sift(value, in_records, dropped)
-        if isinstance(value, dict) and _plain(key) in _ENVELOPES
-        else value
-        for key, value in _sift(document, set(), dropped).items()
-    }
-    if not kept:
-        return document
-    for rule, text in dropped:
-        note(log, rule, without_surrogates(text))
-    return kept
-
-
-def _sift(members: dict[str, Any], stamps: set[str], dropped: list[tuple[str, str]]) -> dict[str, Any]:
-    kept = {}
-    for key, value in members.items():
-        name = _plain(key)
-        if isinstance(value, dict | list):
-            kept[key] = value
-        elif _ID_KEY.fullmatch(name) and isinstance(value, str):
-            dropped.append(("request id", f"{key}: {value}"))
-        elif ((_TIME_KEY.fullmatch(name) or key in stamps) and _MOMENT.fullmatch(str(value))) or (
-            _COST_KEY.fullmatch(name) and isinstance(value, int | float)
-        ):
-            dropped.append(("generation time", f"{key}: {value}"))
-        else:
-            kept[key] = value
-    return kept

@@ -7,14 +7,15 @@ from gpoks.content.document import Document
 from gpoks.content.filters import Filters
 from gpoks.content.formats import archives
 from gpoks.content.formats.document_facts import document_facts
-from gpoks.content.formats.dom import without_tracking
 from gpoks.content.formats.limits import damaged
+from gpoks.content.formats.links import link_line
 from gpoks.content.formats.office_package import Package, Relationship, is_xml
 from gpoks.content.formats.office_text import OfficeText, attribute, heading_styles, local_name
 from gpoks.content.text import Log, blocks, note
 from gpoks.errors import Kind, PollError
 
 _MAIN_PART = re.compile(r"word/document\d*\.xml|xl/workbook\.xml|ppt/presentation\.xml", re.I)
+_OFFICE_START = re.compile(rb"\[Content_Types\]\.xml|word/document|xl/work|vnd\.oasis\.opendocument")
 # Parts that hold nothing for a reader, and that programs rewrite with every save. All others are read.
 _HOUSEKEEPING = re.compile(
     r"styles\w*|theme\w*|\w*[sS]ettings|font\w*|numbering|calcChain|sharedStrings|customXml|\w+Props|"
@@ -23,7 +24,6 @@ _HOUSEKEEPING = re.compile(
     r"sheetMetadata|tags|\w+Master|slideLayout|vbaProject|classificationlabels|intelligence"
 )
 _TEMPLATES = ("slideMaster", "slideLayout")
-_UNLABELLED = ("officeDocument", "drawing")
 
 
 def read_office(body: bytes, filters: Filters, log: Log, limit: int) -> Document | None:
@@ -31,9 +31,7 @@ def read_office(body: bytes, filters: Filters, log: Log, limit: int) -> Document
     names = archives.zip_names(body)
     is_open_document = "content.xml" in names and ("mimetype" in names or "META-INF/manifest.xml" in names)
     main = next(filter(_MAIN_PART.fullmatch, names), None)
-    if not names and re.search(
-        rb"\[Content_Types\]\.xml|word/|xl/work|vnd\.oasis\.opendocument", body[:4096]
-    ):
+    if not names and _OFFICE_START.search(body, 0, 4096):
         raise damaged("the document", ValueError("it has no table of contents"))
     if not (is_open_document or main) or (parts := archives.unzip(body, limit)) is None:
         return None
@@ -114,12 +112,14 @@ class _OpenXmlReader:
         if link.role in _TEMPLATES and self._log is not None:
             root = self._package.tree(link.target)
             note(self._log, "slide template", "" if root is None else " ".join(root.itertext()))
+        if link.role == "package":  # what the reader sees of it, a chart or a picture, is a part of its own
+            note(self._log, "embedded document", link.target)
         if _HOUSEKEEPING.fullmatch(link.role) or self._package.data(link.target) is None:
             return []
         if link.role == "image" or not is_xml(link.target):
             return blocks(f"[{link.role} {self._package.digest(link.target)}]")
         lines = self._part(link.target, self._package.tree(link.target))
-        return blocks(f"[{link.role}]") + lines if lines and link.role not in _UNLABELLED else lines
+        return blocks(f"[{link.role}]") + lines if lines and link.role != "drawing" else lines
 
 
 def _open_document_lines(package: Package, text: OfficeText, filters: Filters) -> list[str]:
@@ -141,6 +141,4 @@ def _open_document_lines(package: Package, text: OfficeText, filters: Filters) -
 
 
 def _link_lines(url: str, filters: Filters) -> list[str]:
-    if not (filters.links and url):
-        return []
-    return blocks(f"link: {without_tracking(url) if filters.auto_ignore else url}")
+    return [link_line(url, filters)] if filters.links and url else []

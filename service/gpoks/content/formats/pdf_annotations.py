@@ -5,7 +5,7 @@ from typing import Any
 from pypdf.generic import NameObject, StreamObject
 
 from gpoks.content.filters import Filters
-from gpoks.content.formats.dom import without_tracking
+from gpoks.content.formats.links import link_line
 from gpoks.content.formats.pdf_graphics import Painter, Painting
 from gpoks.content.formats.pdf_objects import (
     DAMAGE,
@@ -33,7 +33,7 @@ class AnnotationReader:
                 texts.append(self._widget(page, annotation))
             elif subtype == "Link":
                 if self._filters.links and (url := text_of(lookup(annotation, "/A", "/URI"))):
-                    texts.append(f"link: {without_tracking(url) if self._filters.auto_ignore else url}")
+                    texts.append(link_line(url, self._filters))
             elif subtype != "Popup":  # the window in which another annotation's text opens
                 texts.append(self._markup(page, annotation, subtype))
         return text_lines("\n".join(texts))

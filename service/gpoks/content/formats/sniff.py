@@ -15,8 +15,10 @@ _HTML_ROOT = re.compile(
 )
 _FEED_ROOTS = frozenset([b"rss", b"feed", b"rdf:rdf", b"atom:feed"])
 _XML_MEDIA = re.compile("(?<!xhtml)[/+]xml$")
+# A feed's start tag is followed by another tag, unlike a mention of it in a sentence.
 _FEED_START = re.compile(
-    rb"<(?:rss[\s>]|(?:atom:)?feed\s[^<>]{0,1000}?xmlns|feed>\s*<|rdf:RDF\s[^<>]{0,1000}?/rss/)"
+    rb"<(?:(?:rss|(?:atom:)?feed)(?=[\s>])|rdf:RDF\s[^<>]{0,1000}?/rss/)"
+    rb"[^<>]{0,2000}+(?:>\s*+(?:<(?!/)|\Z)|\Z)"
 )
 _PAGE_OR_JSON = re.compile(rb'[\s\[]*+[{"]|\s*+<(?:!doctype )?html', re.I)
 _MOST_JUNK = 16_384  # bytes

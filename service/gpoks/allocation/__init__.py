@@ -24,8 +24,10 @@ Reading order:
 
     The mathematics     belief, rhythm, posterior (with columns), update, knapsack
     Real resources      table and hosts (the data), plan (with prior and sampling), timing,
-                        schedule (with queue and baselines)
-    The loop            engine runs the steps in batches, and allocator is the public class
+                        schedule (with lanes, queue and baselines), costs
+    Hints               trust (by host), hints (by page), sources, and plan.Plan.pace
+    The loop            engine runs the steps in batches, and allocator (with controls and
+                        listening) is the public class
     When needed         records, reports, forecasting, state, arrays
 
 Inside the package a resource is a row number, and its fields are entries in numpy arrays. `rows` is
@@ -34,7 +36,7 @@ Times are Unix seconds, rates are changes a second, and frequencies are polls a 
 """
 
 from gpoks.allocation.allocator import Allocator
-from gpoks.allocation.records import Band, Estimate, Forecast, Resource
+from gpoks.allocation.records import Band, Estimate, Forecast, Resource, Trust
 from gpoks.allocation.state import seed_state
 
-__all__ = ["Allocator", "Band", "Estimate", "Forecast", "Resource", "seed_state"]
+__all__ = ["Allocator", "Band", "Estimate", "Forecast", "Resource", "Trust", "seed_state"]

@@ -1,4 +1,7 @@
-"""The public class. It checks arguments, turns keys into rows, and leaves the work to `engine`."""
+"""The public class. It checks arguments, turns keys into rows, and leaves the work to `engine`.
+
+Its settings are in `controls`, and its methods for hints in `listening`.
+"""
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
@@ -7,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from gpoks.allocation import reports, state
-from gpoks.allocation.engine import FEW_RESOURCES, Engine
-from gpoks.allocation.knapsack import OBJECTIVES
-from gpoks.allocation.plan import LONG_HOLD
+from gpoks.allocation.columns import COUNT
+from gpoks.allocation.engine import FEW_RESOURCES
+from gpoks.allocation.listening import Listening
 from gpoks.allocation.records import (
     FOREVER,
     Band,
@@ -17,13 +20,12 @@ from gpoks.allocation.records import (
     Forecast,
     Resource,
     finite,
+    fraction,
     interval_bounds,
     not_negative,
     positive,
     whole_number,
 )
-
-_MIN_INTERVAL, _MAX_INTERVAL = 300, 86_400
 
 # The first back-off is the least interval, but at least this many seconds. Higher spares a failing
 # server; lower recovers sooner.
@@ -34,7 +36,7 @@ _LEAST_BACKOFF_SHARE = 0.75
 _MOST_DOUBLINGS = 40  # keeps the power finite
 
 
-class Allocator:
+class Allocator(Listening):
     """Decides which resources to poll within `budget` polls a second, and learns from the results.
 
     Times are Unix seconds, given by the caller. A key that `next` offers is in flight, and is not offered
@@ -44,71 +46,6 @@ class Allocator:
     `host_gap` is the least seconds between polls of one host, and `host_concurrency` the most keys of one
     host in flight. A key may be offered up to `lookahead` seconds before its host's gap is over.
     """
-
-    def __init__(
-        self,
-        budget: float,
-        objective: str = "changes",
-        min_interval: float = _MIN_INTERVAL,
-        max_interval: float = _MAX_INTERVAL,
-        seed: int | None = None,
-        *,
-        host_gap: float = 0.0,
-        host_concurrency: int | None = None,
-        lookahead: float = 0.0,
-    ) -> None:
-        self._default_bounds = interval_bounds(min_interval, max_interval, (_MIN_INTERVAL, _MAX_INTERVAL))
-        self._engine = Engine(budget, objective, not_negative("host_gap", host_gap), seed)
-        self._table, self._hosts, self._plan = self._engine.table, self._engine.hosts, self._engine.plan
-        self.budget, self.objective = budget, objective
-        self.host_concurrency, self.lookahead = host_concurrency, lookahead
-
-    @property
-    def budget(self) -> float:
-        return self._plan.budget
-
-    @budget.setter
-    def budget(self, budget: float) -> None:
-        self._plan.budget = positive("budget", budget)
-        self._engine.note_edit(urgent=True)
-
-    @property
-    def objective(self) -> str:
-        return self._plan.objective
-
-    @objective.setter
-    def objective(self, objective: str) -> None:
-        if objective not in OBJECTIVES:
-            raise ValueError(f"objective must be 'changes' or 'delay', not {objective!r:.60}")
-        self._plan.objective = objective
-        self._engine.note_edit(urgent=True)
-
-    @property
-    def host_concurrency(self) -> int | None:
-        return self._hosts.concurrency
-
-    @host_concurrency.setter
-    def host_concurrency(self, most: int | None) -> None:
-        self._hosts.concurrency = None if most is None else whole_number("host_concurrency", most, 1)
-        self._engine.recheck_all_hosts()
-
-    @property
-    def lookahead(self) -> float:
-        return self._hosts.lookahead
-
-    @lookahead.setter
-    def lookahead(self, seconds: float) -> None:
-        if not_negative("lookahead", seconds) != self._hosts.lookahead:
-            self._hosts.lookahead = seconds
-            self._engine.recheck_all_hosts()
-
-    @property
-    def stretch(self) -> float:
-        """The factor by which greatest intervals are stretched to need at most half the budget."""
-        if self._table.rows:
-            self._prepare_report(self._engine.latest)
-            return self._plan.stretch
-        return 1.0
 
     def __len__(self) -> int:
         return len(self._table.rows)
@@ -146,6 +83,9 @@ class Allocator:
             engine.note_row_changed(row, loaded=True)
             if resource.state is not None:
                 states[row] = resource.state
+        if self._plan.hints and self._plan.sources:
+            self._plan.hints.grow_to_table()
+            self._plan.sources.grow_to_table()
         reset = []
         if states:
             rows = np.array(list(states))
@@ -170,9 +110,48 @@ class Allocator:
         if (row := self._table.rows.get(key)) is not None:
             self._engine.learn(row)
             self._engine.note_row_changed(row)
+            self._engine.forget(row)
             self._table.remove(key, self._engine.latest)
             self._engine.note_edit()
             self._engine.catch_up_if_behind(self._engine.latest)
+
+    def pause(self, keys: Iterable[Hashable]) -> None:
+        """Offer these keys no more until `resume`. They keep their place, and their polls go to others."""
+        self._set_active(keys, False)
+
+    def resume(self, keys: Iterable[Hashable]) -> None:
+        self._set_active(keys, True)
+
+    def _set_active(self, keys: Iterable[Hashable], active: bool) -> None:
+        table = self._table
+        if rows := [row for row in table.known_rows(keys) if table.active.item(row) != active]:
+            for row in rows:
+                table.set_active(row, active)
+            self._engine.note_rows_changed(rows)
+            self._engine.note_edit(urgent=len(rows) > FEW_RESOURCES)
+
+    def set_cost(self, key: Hashable, share: float) -> None:
+        """Set the share of the key's polls, from 0 to 1, that count against `costly_budget`."""
+        share = fraction("share", share)
+        if (row := self._table.rows.get(key)) is not None and self._table.cost[row] != np.float32(share):
+            self._table.set_cost(row, share)
+            self._engine.note_row_changed(row)
+            self._engine.note_edit()
+
+    def seed(self, key: Hashable, history: Iterable[float], now: float) -> bool:
+        """Start the key's belief from the times of past changes, such as the dates in a feed.
+
+        Returns False, and does nothing, if it has been observed or `history` says nothing.
+        """
+        beliefs, _ = state.decode([state.seed_state(None, history, now)])
+        if (row := self._table.rows.get(key)) is None or not beliefs.any():
+            return False
+        self._engine.learn(row)
+        if self._table.posterior.table.item(row, COUNT):
+            return False
+        self._table.restore(np.array([row]), beliefs)
+        self._engine.note_row_changed(row)
+        return True
 
     def next(self, now: float, k: int) -> list[Any]:
         """Up to `k` distinct keys to poll now, best first."""
@@ -180,9 +159,12 @@ class Allocator:
         return [keys[row] for row in self._engine.offer(finite("now", now), whole_number("k", k))]
 
     def take(self, key: Hashable, now: float) -> None:
-        """Mark a key as in flight although `next` did not offer it. This counts against its host's gap."""
+        """Mark a key as in flight although `next` did not offer it. This counts against every limit."""
         if (row := self._table.rows.get(key)) is not None:
-            self._hosts.use_slot(self._table.host.item(row), self._note_time(now))
+            now = self._note_time(now)
+            self._engine.learn(row)
+            self._hosts.use_slot(self._table.host.item(row), now)
+            self._table.cost_cap.spend(self._table.cost.item(row), now)
             self._table.set_in_flight(row, True)
             self._engine.note_row_changed(row)
 
@@ -200,7 +182,11 @@ class Allocator:
     def baseline(self, key: Hashable, now: float) -> None:
         """Record that the content is known at `now`, and learn nothing."""
         if (row := self._table.rows.get(key)) is not None:
-            self._settle_success(row, self._note_time(now))
+            now = self._note_time(now)
+            if self._plan.hints:
+                self._engine.learn(row)
+                self._plan.hints.dismiss(row)
+            self._settle_success(row, now)
 
     def _settle_success(self, row: int, now: float) -> None:
         table = self._table
@@ -210,6 +196,8 @@ class Allocator:
             self._engine.note_edit()
         table.set_in_flight(row, False)
         self._engine.note_row_changed(row, polled=True)
+        if (sources := self._plan.sources) and row in sources.pages:
+            self._engine.note_source_read(row)
         self._engine.catch_up_if_behind(now)
 
     def fail(self, key: Hashable, now: float, retry_at: float | None = None) -> None:
@@ -235,27 +223,6 @@ class Allocator:
             self._table.set_in_flight(row, False)
             self._engine.note_row_changed(row)
 
-    def set_host_gap(self, host: Hashable, gap: float) -> None:
-        """Give one host its own least seconds between polls, in place of `host_gap`."""
-        gap, hosts = not_negative("gap", gap), self._hosts
-        number = hosts.number(host)
-        if host is not None and hosts.gap.item(number) != gap:
-            hosts.next_slot[number] += gap - hosts.gap[number]
-            hosts.gap[number], hosts.level[number] = gap, math.inf
-            self._engine.recheck_host(number)
-            self._engine.note_edit(urgent=hosts.active.item(number) > FEW_RESOURCES)
-
-    def hold_host(self, host: Hashable, until: float) -> None:
-        """Offer none of the host's keys before `until`. Replaces an earlier hold."""
-        engine, hosts = self._engine, self._hosts
-        if until != math.inf:
-            finite("until", until)
-        if (number := hosts.numbers.get(host)) is not None:
-            if max(until, hosts.held_until.item(number)) > engine.latest + LONG_HOLD:
-                engine.note_edit()
-            hosts.held_until[number] = min(until, FOREVER)
-            engine.recheck_host(number)
-
     def state(self, key: Hashable) -> bytes:
         """The key's posterior, to be stored and given back to `load`."""
         row = self._table.rows[key]
@@ -271,7 +238,7 @@ class Allocator:
         """What is believed about each key, and what is planned for it."""
         rows = np.array([self._table.rows[key] for key in keys], np.intp)
         self._prepare_report(now)
-        return reports.estimates(self._plan, rows, self._engine.schedule.timing.due_at(rows, now), now)
+        return reports.estimates(self._plan, self._engine.schedule.timing, rows, now)
 
     def top(self, n: int, now: float) -> list[Any]:
         """The `n` keys that are allotted the most polls, most first."""
@@ -288,12 +255,3 @@ class Allocator:
         """What each budget would yield under the current objective, beside uniform polling."""
         self._prepare_report(now)
         return reports.forecast(self._plan, [positive("budget", budget) for budget in budgets], now)
-
-    def _prepare_report(self, now: float) -> None:
-        self._engine.catch_up(finite("now", now), for_report=True)
-
-    def _note_time(self, now: float) -> float:
-        """Check a time that the caller gave, and remember the latest."""
-        if (now := finite("now", now)) > self._engine.latest:
-            self._engine.latest = now
-        return now

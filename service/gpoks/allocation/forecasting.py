@@ -10,7 +10,7 @@ for that. One that is paused, or whose host is held, costs nothing.
 
 import numpy as np
 
-from gpoks.allocation import knapsack
+from gpoks.allocation import costs, knapsack
 from gpoks.allocation.arrays import Flags, Floats, Rows
 from gpoks.allocation.hosts import NO_HOST
 from gpoks.allocation.knapsack import Demand
@@ -32,7 +32,7 @@ class Forecaster:
         self._plan, table = plan, plan.table
         self._rows, self._counts = _sample(plan, now)
         self._held = _is_held(table, self._rows, now)
-        self._working = _is_working(table, self._rows, now)
+        self._working = _is_working(table, self._rows, now) & ~plan.is_source(self._rows)
         self._belief = table.belief(self._rows[self._working])
 
     def at(self, budget: float) -> Forecast:
@@ -56,6 +56,8 @@ class Forecaster:
         # The plan's own levels for the hosts would give part of their polls to resources that do not work.
         host_levels = self._plan.host_levels(self._rows, self._counts, wanted)
         wanted = wanted.capped(host_levels, table.hosts.gap[table.host[self._rows]])
+        cost = table.cost[self._rows]
+        wanted = costs.capped(wanted, table.cost_cap.solve(wanted, cost, self._counts), cost)
         return wanted.at(knapsack.solve(wanted, budget, self._counts))[self._working]
 
     def _changes_and_delay(self, frequencies: Floats) -> tuple[float, float]:

@@ -36,6 +36,7 @@ class Hosts:
         self.held_until = np.zeros(BLOCK)  # no polls before this time, as after a Retry-After
         self.level = np.zeros(BLOCK)  # the knapsack level at which it gets one poll a gap; infinite if none
         self.level[NO_HOST] = np.inf
+        self.kept = np.zeros(BLOCK, bool)  # never forgotten, because its hints have a record
 
         # Totals over its resources, which `Table` keeps.
         self.members = np.zeros(BLOCK, np.int32)
@@ -76,9 +77,12 @@ class Hosts:
             self.level[host] = np.inf
         return host
 
+    def name(self, host: int) -> Hashable:
+        return self._names[host]
+
     def forget_if_unused(self, host: int, now: float) -> None:
         """A host with a limit still in force is kept, so that adding a URL again cannot evade it."""
-        if host == NO_HOST or self.members[host] or self.gap[host] != self.default_gap:
+        if host == NO_HOST or self.members[host] or self.kept[host] or self.gap[host] != self.default_gap:
             return
         if max(self.next_slot[host], self.held_until[host]) <= now:
             del self.numbers[self._names[host]]

@@ -1,18 +1,23 @@
 """Step 3 for real resources, which have bounds on their intervals, back-offs and hosts.
 
 The plan is a few numbers: the knapsack's level, a level for each host that would otherwise get too many
-polls, and the stretch of the greatest intervals. They are found on a sample of the resources. Any
-resource's frequency then follows from them, so none is stored.
+polls, another for costly resources, and the stretch of the greatest intervals. They are found on a sample
+of the resources. Any resource's frequency then follows from them, so none is stored.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from gpoks.allocation import knapsack, posterior
-from gpoks.allocation.arrays import Floats, Rows
+from gpoks.allocation import costs, knapsack, posterior
+from gpoks.allocation.arrays import Flags, Floats, Rows
+from gpoks.allocation.hints import Hints
 from gpoks.allocation.hosts import NO_HOST
 from gpoks.allocation.knapsack import Demand
 from gpoks.allocation.prior import fit_prior
 from gpoks.allocation.sampling import sample_rows
+from gpoks.allocation.sources import Sources
 from gpoks.allocation.table import Table
 
 # The most resources that a plan is solved on. Higher meets the budget more exactly, and slows every
@@ -30,7 +35,19 @@ _GREATEST_INTERVALS_SHARE = 0.5
 # The part of the budget that is kept for learned resources during an import. Higher disturbs them
 # less; lower learns the new ones sooner.
 _LEARNED_SHARE = 0.5
+# A turn is at most this many greatest intervals away. Higher leaves quiet resources to their deadlines;
+# lower gives them polls before then, at the cost of the busy ones.
+_MOST_GREATEST_INTERVALS = 2
 _ROUNDING = 1e-9
+
+
+class Pace(NamedTuple):
+    """How often each resource is polled if no hint comes, and what hints change."""
+
+    demand: Demand
+    frequency: Floats  # at the resource's level. The floor and the ceiling are left to the real clock
+    advance: Floats | None = None  # the share of the interval that one hint stands for
+    prompted: Floats | None = None  # the polls a second that hints will add
 
 
 class Plan:
@@ -41,6 +58,9 @@ class Plan:
         self.level = 1.0
         self.required = 0.0  # polls a second that the greatest intervals need, before the stretch
         self.stretch = 1.0  # the factor on every greatest interval
+        self.costly_level, self.costly_stretch = math.inf, 1.0  # the same for costly resources alone
+        self.hints: Hints | None = None  # these two are made at the first hint or source
+        self.sources: Sources | None = None
         self.sample: Rows = np.empty(0, np.intp)
         self.counts: Floats = np.empty(0)  # how many resources each sampled one stands for
         self._greatest_weight = 1.0
@@ -49,7 +69,7 @@ class Plan:
     def renew(self, now: float) -> None:
         """Fit the prior and solve the knapsack, from the posteriors as they stand."""
         table, hosts = self.table, self.table.hosts
-        self.sample, self.counts = sample_rows(table, SAMPLE)
+        self.sample, self.counts = sample_rows(table, SAMPLE, self._rare_rows())
         self._greatest_weight = float(table.weight.max()) or 1.0
         every_host = slice(len(hosts))
         self.required = float((hosts.required[every_host] / hosts.stretch(every_host)).sum())
@@ -57,34 +77,63 @@ class Plan:
         self._learn_prior()
         if len(self.sample):
             self._limit_unlearned()
-            own = self.own_demand(self.sample, self.stretch)
-            hosts.level[table.host[self.sample]] = self.host_levels(self.sample, self.counts, own)
-            wanted = self._within_host_limits(self.sample, now, own)
-            self.level = knapsack.solve(wanted, self.budget, self.counts).item()
+            self._solve(now)
+            if self.hints:  # What a hint is worth depends on the level, which the first pass has corrected.
+                self._solve(now)
 
     def stretch_at(self, budget: float) -> float:
         """The factor by which greatest intervals must grow to fit in their share of this budget."""
         stretch = self.required / _GREATEST_INTERVALS_SHARE / budget
         return stretch if stretch > 1 + _ROUNDING else 1.0
 
-    def own_demand(
-        self, rows: Rows, stretch: float, z_score: Floats | float = posterior.MEAN_Z_SCORE
-    ) -> Demand:
-        """Each resource's demand within its own bounds and back-off, by default for the average draw."""
+    def levels(self, rows: Rows) -> Floats:
+        """The level that holds for each row: the least of the plan's, its host's and that of its cost."""
+        levels = np.minimum(self.level, self.table.hosts.level[self.table.host[rows]])
+        if self.costly_level < math.inf:
+            levels = np.minimum(levels, costs.levels(self.costly_level, self.table.cost[rows]))
+        return levels
+
+    def pace(self, rows: Rows, stretch: float, z_score: Floats | float = posterior.MEAN_Z_SCORE) -> Pace:
+        """Within each resource's own bounds and back-off, by default for the average draw.
+
+        A page is polled when a certain number of changes is expected to be waiting. Time adds to that number
+        steadily, and a hint adds to it at once.
+        """
         table = self.table
-        greatest_interval = table.max_interval[rows] * table.hosts.stretch(table.host[rows]) * stretch
+        rates = posterior.optimistic_rate(table.belief(rows), z_score)
+        weights, levels = table.weight[rows] / self._greatest_weight, self.levels(rows)
+        floor = 1 / self._greatest_intervals(rows, stretch)
         wait = np.maximum(table.backoff[rows], self.unlearned_interval(rows))
-        return knapsack.demand(
-            self.objective,
-            rates=posterior.optimistic_rate(table.belief(rows), z_score),
-            weights=table.weight[rows] / self._greatest_weight,
-            floor=1 / greatest_interval,
-            ceiling=1 / np.maximum(table.min_interval[rows], wait),
-        )
+        ceiling = 1 / np.maximum(table.min_interval[rows], wait)
+
+        def pace_at(rates: Floats) -> Pace:
+            wanted = knapsack.demand(self.objective, rates, weights, floor, ceiling)
+            least = floor / _MOST_GREATEST_INTERVALS
+            return Pace(wanted, np.maximum(wanted.slope * levels - wanted.offset, least))
+
+        if not (self.hints and self.sources):
+            return pace_at(rates)
+        reading, as_source = self.hints.read(rows, rates), self.sources.worth(rows, self.objective)
+        one_hint = reading.right if self.objective == "delay" else reading.hazard()
+        # Hints too weak to call for a poll cannot be waited for, so they and their absence count for less.
+        use = np.minimum(one_hint * pace_at(rates).frequency / rates, 1)
+        unannounced = rates * (1 - use * reading.announced)
+        wanted, frequency, _, _ = pace_at(unannounced + as_source)
+        advance = use * one_hint * frequency / unannounced
+        return Pace(wanted, frequency, advance, reading.hint_rate * np.minimum(advance, 1))
+
+    def own_demand(self, rows: Rows, stretch: float) -> Demand:
+        """The demand of `pace`, with the polls that hints will add."""
+        wanted, _, _, prompted = self.pace(rows, stretch)
+        return wanted if prompted is None else wanted._replace(offset=wanted.offset - prompted)
 
     def demand(self, rows: Rows, now: float, stretch: float) -> Demand:
-        """`own_demand`, with each ceiling lowered to the resource's part of what its host may receive."""
-        return self._within_host_limits(rows, now, self.own_demand(rows, stretch))
+        """`own_demand`, with each ceiling lowered to the resource's part of its host's and the cost cap."""
+        wanted = self._within_host_limits(rows, now, self.own_demand(rows, stretch))
+        return costs.capped(wanted, self.costly_level, self.table.cost[rows])
+
+    def is_source(self, rows: Rows) -> Flags:
+        return self.sources.is_source[rows] if self.sources else np.zeros(len(rows), bool)
 
     def host_levels(self, rows: Rows, counts: Floats, wanted: Demand) -> Floats:
         """For each row of a sample, the level at which its host gets one poll a gap; infinite if none.
@@ -114,8 +163,38 @@ class Plan:
         """The least interval that an import imposes on each row; zero for learned rows, or with no import."""
         return np.where(self.table.posterior.is_learned(rows), 0.0, self._unlearned_interval)
 
+    def _solve(self, now: float) -> None:
+        table, rows, counts, cap = self.table, self.sample, self.counts, self.table.cost_cap
+        self.costly_stretch = 1.0
+        if cap.applies():
+            floors = 1 / self._greatest_intervals(rows, self.stretch)
+            self.costly_stretch = cap.stretch(floors, table.cost[rows], counts)
+        own = self.own_demand(rows, self.stretch)
+        table.hosts.level[table.host[rows]] = self.host_levels(rows, counts, own)
+        wanted = self._within_host_limits(rows, now, own)
+        self.costly_level = cap.solve(wanted, table.cost[rows], counts)
+        wanted = costs.capped(wanted, self.costly_level, table.cost[rows])
+        self.level = knapsack.solve(wanted, self.budget, counts).item()
+
+    def _greatest_intervals(self, rows: Rows, stretch: float) -> Floats:
+        table = self.table
+        intervals: Floats = table.max_interval[rows] * table.hosts.stretch(table.host[rows]) * stretch
+        if self.costly_stretch > 1:
+            intervals[table.cost[rows] > 0] *= self.costly_stretch
+        return intervals
+
+    def _rare_rows(self) -> Flags | None:
+        """Sources and costly resources, which a sample must not miss however few they are."""
+        table, used = self.table, slice(len(self.table.keys))
+        rare = table.cost[used] > 0 if table.cost_cap.applies() else False
+        if self.sources and self.sources.pages:
+            rare = rare | self.sources.is_source[used]
+        return None if rare is False else rare & table.active[used]
+
     def _learn_prior(self) -> None:
-        self.table.posterior.prior = fit_prior(self.table, self.sample, self.counts, self.budget)
+        """A failing resource's belief is outdated, and a source is no page."""
+        pages = (self.table.failures[self.sample] == 0) & ~self.is_source(self.sample)
+        self.table.posterior.prior = fit_prior(self.table, self.sample, self.counts, self.budget, pages)
 
     def _limit_unlearned(self) -> None:
         """While baselines wait, keep part of the budget from the resources that have only the prior.

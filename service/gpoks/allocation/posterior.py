@@ -24,7 +24,7 @@ from gpoks.allocation.columns import (
     VARIANCE,
     WIDTH,
 )
-from gpoks.allocation.update import learn_from_polls
+from gpoks.allocation.update import HintEvidence, learn_from_polls
 
 # What a draw adds to a log rate. Raising either explores more: a page that was underrated is found
 # sooner, and fewer polls go to the pages that are known to be busy.
@@ -100,17 +100,17 @@ class Posterior:
         probability = expit(evidence[positions, None].astype(float) + self.prior.rhythm_odds)
         return positions, 1 - probability + probability * rhythm.profile(self.table[rows[positions], TERMS])
 
-    def chance_of_change(self, row: int, start: float, interval: float) -> float:
+    def chance_of_change(self, row: int, start: float, interval: float, share: float = 1.0) -> float:
         """The chance that a poll of one learned row finds a change, `interval` seconds after `start`.
 
-        It runs for every poll, so it works on plain numbers where it can.
+        Only `share` of its changes count. It runs for every poll, so it works on plain numbers where it can.
         """
         values = self.table[row].tolist()
         if has_rhythm(values[EVIDENCE], self.prior):
             _, profiles = self.profiles(np.array([row]))
             covered = rhythm.hours_covered(np.array([start]), np.array([interval]))
             interval *= float((profiles * covered).sum()) or 1.0
-        log_interval = math.log(interval)
+        log_interval = math.log(interval * share)
         leader = one_chance(values[MEAN] + log_interval, values[VARIANCE])
         rival = one_chance(values[RIVAL_MEAN] + log_interval, values[RIVAL_VARIANCE])
         return float((1 - MISSES) * (leader + values[RIVAL_WEIGHT] * (rival - leader)))
@@ -124,6 +124,7 @@ class Posterior:
         *,
         noise: float = 0.0,
         prior: Prior | None = None,
+        hints: HintEvidence | None = None,
     ) -> None:
         """Step 5: learn from polls that ended `intervals` (above zero) at `now`.
 
@@ -133,5 +134,5 @@ class Posterior:
         # With noise, this is the probability that the true outcome was 1, from even odds.
         changed = expit((outcomes - 0.5) / noise**2) if noise else np.minimum(np.maximum(outcomes, 0.0), 1.0)
         table = self.table[rows].astype(float)
-        learn_from_polls(table, self.mixture(rows, prior), prior, intervals, changed, now)
+        learn_from_polls(table, self.mixture(rows, prior), prior, intervals, changed, now, hints)
         self.table[rows] = np.minimum(np.maximum(table, LEAST), GREATEST)

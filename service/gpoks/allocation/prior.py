@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpoks.allocation.arrays import Floats, Rows, expit
+from gpoks.allocation.arrays import Flags, Floats, Rows, expit
 from gpoks.allocation.belief import PRIOR_VARIANCE, USUAL_RHYTHM_LOG_ODDS, Prior
 from gpoks.allocation.columns import EVIDENCE, GREATEST_VARIANCE, LOG_RATE_RANGE, MEAN, VARIANCE
 from gpoks.allocation.table import Table
@@ -19,10 +19,13 @@ _GREATEST_VARIANCE = GREATEST_VARIANCE - 1  # leaves room for what `Prior.after_
 _RHYTHM_ITERATIONS = 12  # more come closer to the best fit, and slow every plan
 
 
-def fit_prior(table: Table, rows: Rows, counts: Floats, budget: float) -> Prior:
-    """Fit to a sample of the active resources, in which each of `rows` stands for `counts` of them."""
+def fit_prior(table: Table, rows: Rows, counts: Floats, budget: float, telling: Flags) -> Prior:
+    """Fit to a sample of the active resources, in which each of `rows` stands for `counts` of them.
+
+    Only the beliefs of the rows that `telling` flags are used.
+    """
     guess = _guess_log_rate(table, rows, counts, budget)
-    learned = table.posterior.is_learned(rows)
+    learned = table.posterior.is_learned(rows) & telling
     beliefs, counts = table.posterior.table[rows[learned], : EVIDENCE + 1].astype(float), counts[learned]
     total = counts.sum() + _GUESS_WEIGHT
     mean = (counts @ beliefs[:, MEAN] + _GUESS_WEIGHT * guess) / total

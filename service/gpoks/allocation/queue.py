@@ -107,6 +107,10 @@ class Queue:
                 self._parks_left -= 1
         return math.inf
 
+    def best_rank(self) -> float:
+        """The rank of the row that `peek` has just found."""
+        return self._candidates[0][0]
+
     def pop(self, now: float) -> int:
         """Take the row that `peek` has just found, mark it in flight and use its host's slot."""
         _, _, row = heapq.heappop(self._candidates)

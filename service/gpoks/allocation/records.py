@@ -5,7 +5,7 @@ import operator
 from collections.abc import Hashable
 from typing import Any, Literal, NamedTuple
 
-Limit = Literal["none", "min_interval", "max_interval", "host", "backoff", "baseline", "paused"]
+Limit = Literal["none", "min_interval", "max_interval", "host", "costly", "backoff", "baseline", "paused"]
 
 _INSTANT, FOREVER = 1e-6, 1e12  # seconds that stand in for zero and infinity, so that arithmetic stays finite
 
@@ -25,9 +25,7 @@ class Resource(NamedTuple):
     paused: bool = False
 
 
-class Estimate(NamedTuple):
-    """What is believed about one resource, and what is planned for it."""
-
+class _EstimateTuple(NamedTuple):
     rate: float  # changes a second: the median, then a 95% interval
     rate_low: float
     rate_high: float
@@ -35,6 +33,29 @@ class Estimate(NamedTuple):
     due_at: float | None  # None while it is paused
     limit: Limit  # what, other than the budget, sets polls_per_second
     observations: int
+
+
+class Estimate(_EstimateTuple):
+    """What is believed about one resource, and what is planned for it.
+
+    It unpacks into the seven fields above. Those about hints are read by name only.
+    """
+
+    hinted_at: float | None = None  # the latest hint since its last poll
+    hint_chance: float = 0.0  # that one of those hints is right
+    due_to_hint: bool = False  # they make it due now
+    announced: float = 0.0  # the share of its changes, or a source's pages', that hints are trusted to tell
+
+
+class Trust(NamedTuple):
+    """What has been learned about one host's hints. The shares favour its recent polls."""
+
+    hints: int  # received
+    precision: float  # the share of hinted polls that found a change; 0.5 before the first
+    recall: float  # the share of changes that came with a hint; it starts at 0.5
+    credence: float  # how far its hints are used, from 0, when they do no better than chance, to 1
+    checked: int  # hinted polls
+    last_hint_at: float
 
 
 class Band(NamedTuple):
@@ -74,6 +95,12 @@ def positive(name: str, value: Any) -> float:
 def not_negative(name: str, value: Any) -> float:
     if (number := finite(name, value)) < 0:
         raise ValueError(f"{name} must be zero or more, not {value!r}")
+    return number
+
+
+def fraction(name: str, value: Any) -> float:
+    if not 0 <= (number := finite(name, value)) <= 1:
+        raise ValueError(f"{name} must be from 0 to 1, not {value!r}")
     return number
 
 

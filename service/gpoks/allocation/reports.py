@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gpoks.allocation import forecasting
-from gpoks.allocation.arrays import Floats, Rows
+from gpoks.allocation import costs, forecasting
+from gpoks.allocation.arrays import Rows
 from gpoks.allocation.columns import COUNT
 from gpoks.allocation.hosts import NO_HOST
 from gpoks.allocation.plan import SAMPLE, Plan
 from gpoks.allocation.records import Band, Estimate, Forecast
+from gpoks.allocation.timing import Timing
 
 _Z95 = 1.959964  # standard deviations on each side of a 95% interval
 _AT_CEILING = 0.999  # the knapsack stops just short of a ceiling, so this share of one counts as reaching it
@@ -21,7 +24,7 @@ _BAND_BELOW, _BAND_ABOVE, _BAND_LEAST_RANGE = 10, 100, 100  # factors
 _BAND_POINTS = 48
 
 
-def estimates(plan: Plan, rows: Rows, due_at: Floats, now: float) -> list[Estimate]:
+def estimates(plan: Plan, timing: Timing, rows: Rows, now: float) -> list[Estimate]:
     table, hosts, host = plan.table, plan.table.hosts, plan.table.host[rows]
     mean, variance = table.belief(rows).moments()
     own, wanted = plan.own_demand(rows, plan.stretch), plan.demand(rows, now, plan.stretch)
@@ -31,10 +34,11 @@ def estimates(plan: Plan, rows: Rows, due_at: Floats, now: float) -> list[Estima
         "backoff": table.failures[rows] > 0,
         "baseline": table.needs_baseline(rows),
         "min_interval": polls >= own.ceiling * _AT_CEILING,
+        "costly": (table.cost[rows] > 0) & (costs.levels(plan.costly_level, table.cost[rows]) < plan.level),
         "host": (polls >= wanted.ceiling * _AT_CEILING) | (hosts.stretch(host) > 1),
         "max_interval": polls <= own.floor,
     }
-    due_at = np.maximum(due_at, np.where(host != NO_HOST, hosts.held_until[host], now))
+    due_at = np.maximum(timing.due_at(rows, now), np.where(host != NO_HOST, hosts.held_until[host], now))
     margin = _Z95 * np.sqrt(variance)
     fields = (
         np.exp(mean),
@@ -45,7 +49,25 @@ def estimates(plan: Plan, rows: Rows, due_at: Floats, now: float) -> list[Estima
         np.select(list(limits.values()), list(limits), "none"),
         table.posterior.table[rows, COUNT].astype(int),
     )
-    return [Estimate(*values) for values in zip(*(field.tolist() for field in fields), strict=True)]
+    results = [Estimate(*values) for values in zip(*(field.tolist() for field in fields), strict=True)]
+    for name, values in _hint_fields(plan, timing, rows, now).items():
+        for estimate, value in zip(results, values.tolist(), strict=True):
+            setattr(estimate, name, value)
+    return results
+
+
+def _hint_fields(plan: Plan, timing: Timing, rows: Rows, now: float) -> dict[str, NDArray[Any]]:
+    hints, sources = plan.hints, plan.sources
+    if not (hints and sources):
+        return {}
+    reading, pending, poll = hints.read_average(rows), hints.pending[rows], timing.next_poll(rows)
+    of_its_pages = hints.trust.believed_recall(sources.pages_host[rows])
+    return {
+        "hinted_at": np.where(pending > 0, hints.hinted_at[rows], None),  # type: ignore[call-overload]
+        "hint_chance": -np.expm1(-pending * reading.hazard()),
+        "due_to_hint": timing.is_due_to_hint(rows, poll.virtual_interval, np.asarray(poll.head_start), now),
+        "announced": np.where(sources.is_source[rows], of_its_pages, reading.announced),
+    }
 
 
 def top(plan: Plan, count: int, now: float) -> Rows:

@@ -7,7 +7,8 @@ After a poll, a resource goes through up to three stages:
    interval goes first: a minute's wait matters to a busy page and not to a quiet one.
 3. If its deadline comes first, a second timer makes it overdue, which puts it ahead of every turn.
 
-A resource that needs a baseline has a queue of its own in stage 2, and the two queues alternate.
+A resource that needs a baseline has a queue of its own in stage 2, and the two queues alternate. Hints
+count as time waited, and a resource that they make due competes by its lateness alone; see `lanes`.
 """
 
 import math
@@ -15,9 +16,8 @@ import math
 import numpy as np
 
 from gpoks.allocation.arrays import BLOCK, Rows, Tournament, grow_columns
-from gpoks.allocation.baselines import BaselineQueue
+from gpoks.allocation.lanes import Kind, Lanes
 from gpoks.allocation.plan import Plan
-from gpoks.allocation.queue import Queue
 from gpoks.allocation.records import FOREVER
 from gpoks.allocation.timing import EARLIEST_TURN, Timing
 
@@ -43,8 +43,8 @@ class Schedule:
         self._plan, self._table = plan, plan.table
         self.timing = Timing(plan, rng)
         self._timers = Tournament()  # the real time at which each row goes on to its next stage
-        self._regular, self._baselines = Queue(plan.table, self._rank), BaselineQueue(plan.table)
-        self.queues = self._regular, self._baselines
+        self._lanes = Lanes(plan.table, self._rank)
+        self.queues = self._lanes.all
         self._baseline_goes_next = True
         self._virtual_now = 0.0
         self._popped_at = -math.inf
@@ -53,13 +53,15 @@ class Schedule:
         self._virtual_interval = np.zeros(BLOCK, np.float32)
         self._turn = np.zeros(BLOCK)
         self._deadline = np.zeros(BLOCK)
+        self._head_start = np.zeros(BLOCK, np.float32)
 
     def grow_to_table(self) -> None:
         if len(self._turn) < (size := len(self._table.used)):
             grow_columns(self, size)
             grow_columns(self.timing, size)
-            for part in *self.queues, self._timers:
-                part.grow(size)
+            self._timers.grow(size)
+            for queue in self.queues:
+                queue.grow(size)
 
     def start_interval(self, rows: Rows, now: float, *, loaded: bool) -> None:
         self.timing.start_interval(rows, now, self._virtual_now, loaded=loaded)
@@ -72,7 +74,10 @@ class Schedule:
         pollable = table.active[rows] & ~table.in_flight[rows]
         self._timers.put(rows[~pollable], np.inf)
         if len(rows := rows[pollable]):
-            self._virtual_interval[rows], self._turn[rows], self._deadline[rows] = self.timing.next_poll(rows)
+            poll = self.timing.next_poll(rows)
+            self._virtual_interval[rows], self._turn[rows], self._deadline[rows], self._head_start[rows] = (
+                poll
+            )
             self._timers.put(rows, np.maximum(self.timing.earliest(rows), _LONG_AGO))
             if len(rows) > _LARGE_BATCH:
                 self._enqueue(rows[self._timers.values[rows] <= now], now)
@@ -82,10 +87,11 @@ class Schedule:
         table = self._table
         rows = rows[table.active[rows] & ~table.in_flight[rows] & ~table.needs_baseline(rows)]
         if len(rows):
-            virtual_interval, turn, deadline = self.timing.next_poll(rows)
+            virtual_interval, turn, deadline, _ = self.timing.next_poll(rows)
             longest_wait = deadline - table.known_at[rows]
             moved = np.abs(turn - self._turn[rows]) > _TURN_TOLERANCE * virtual_interval
             moved |= np.abs(deadline - self._deadline[rows]) > _DEADLINE_TOLERANCE * longest_wait
+            moved |= self._head_start[rows] > 0  # Its place depends on how long it has waited.
             self.place(rows[moved], now)
 
     def pop(self, now: float, count: int) -> list[int]:
@@ -93,18 +99,17 @@ class Schedule:
         if len(expired := self._timers.least(_MOST_TIMERS + count, now)):
             self._enqueue(expired, now)
         # A resource that is passed over waits for the next call, so compare lateness half way to it.
-        self._ranked_at = now + min(count / self._plan.budget, now - self._popped_at) / 2
-        self._popped_at = now
-        regular, baselines = self.queues
-        for queue in self.queues:
-            queue.begin(now, count)
+        span = min(count / self._plan.budget, now - self._popped_at)
+        self._ranked_at, self._popped_at = now + span / 2, now
+        self._lanes.begin(now, count, span)
+        regular, baselines = self._lanes.polls, self._lanes.baselines
         rows: list[int] = []
         served_turns: list[float] = []
         while len(rows) < count:
             # Baselines alternate with regular polls, and either takes what the other cannot use.
             priority = baselines.peek(now)
             if priority < math.inf and (self._baseline_goes_next or regular.peek(now) == math.inf):
-                rows.append(baselines.pop_baseline(priority, now))
+                rows.append(baselines.pop(now))
                 self._baseline_goes_next = False
             elif (turn := regular.peek(now)) < math.inf:
                 rows.append(regular.pop(now))
@@ -130,15 +135,25 @@ class Schedule:
         deadline = self._deadline[rows]
         self._timers.put(rows, np.where(deadline > now, deadline, np.inf))
         if (needs_baseline := np.isnan(deadline)).any():
-            self._baselines.add(np.sort(rows[needs_baseline]))
+            new = np.sort(rows[needs_baseline])
+            # A source cannot hint until it has been read once, so it does not wait for its pages' baselines.
+            self._lanes.put_baselines(new, first=self._plan.is_source(new))
             rows, deadline = rows[~needs_baseline], deadline[~needs_baseline]
-        self._regular.put(rows, np.where(deadline > now, self._turn[rows], _OVERDUE + deadline))
+        if self._plan.hints and (head_start := self._head_start[rows]).any():
+            for queue in self._lanes.hinted_queues():  # A row that is now overdue may be waiting there.
+                queue.discard(rows)
+            virtual_interval = self._virtual_interval[rows]
+            hinted = self.timing.is_due_to_hint(rows, virtual_interval, head_start, now) & (deadline > now)
+            rank = virtual_interval / np.maximum(now - self.timing.polled_at[rows] + head_start, _TINY)
+            self._lanes.put(Kind.HINTED, rows[hinted], rank[hinted])
+            rows, deadline = rows[~hinted], deadline[~hinted]
+        self._lanes.put(Kind.REGULAR, rows, np.where(deadline > now, self._turn[rows], _OVERDUE + deadline))
 
     def _rank(self, priority: float, row: int) -> float:
         """Least first: overdue rows by their deadline, then the others by interval over time waited."""
         if priority < EARLIEST_TURN:
             return priority
-        waited = self._ranked_at - self.timing.polled_at.item(row)
+        waited = self._ranked_at - self.timing.polled_at.item(row) + self._head_start.item(row)
         return self._virtual_interval.item(row) / max(waited, _TINY)
 
     def _advance_virtual_clock(self, served_turns: list[float], waiting_turns: list[float]) -> None:

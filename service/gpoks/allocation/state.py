@@ -21,7 +21,6 @@ from gpoks.allocation.records import finite, not_negative
 
 _VERSION = b"\x01"
 _FLOAT_SIZE = _CHECKSUM_SIZE = 4
-_SIZE = len(_VERSION) + _FLOAT_SIZE * WIDTH + _CHECKSUM_SIZE
 _DAMAGED = np.full(WIDTH, np.nan, "<f4").tobytes()
 
 # The doubt in a log rate that was not learned here. Higher lets polls correct a wrong one sooner; lower
@@ -33,27 +32,28 @@ _RECENT_VERSIONS = 30
 _LEAST_GUESS = 1e-9  # one change in 30 years, in place of a rate of zero, which has no log
 
 
+def seal(version: bytes, payload: bytes) -> bytes:
+    body = version + payload
+    return body + zlib.crc32(body).to_bytes(_CHECKSUM_SIZE, "little")
+
+
+def unseal(version: bytes, state: bytes, size: int) -> bytes | None:
+    """The payload of `size` bytes, or None if the size, the version or the checksum is wrong."""
+    if isinstance(state, bytes | bytearray | memoryview):
+        payload = bytes(state[len(version) : -_CHECKSUM_SIZE])
+        if len(payload) == size and seal(version, payload) == state:
+            return payload
+    return None
+
+
 def encode(row: Floats) -> bytes:
-    body = _VERSION + row.astype("<f4", copy=False).tobytes()
-    return body + _checksum(body)
-
-
-def _checksum(body: bytes) -> bytes:
-    return zlib.crc32(body).to_bytes(_CHECKSUM_SIZE, "little")
-
-
-def _payload(state: bytes) -> bytes:
-    """The bytes of the floats, or of NaNs if the size, the version or the checksum is wrong."""
-    if isinstance(state, bytes | bytearray | memoryview) and len(state) == _SIZE:
-        body, checksum = state[:-_CHECKSUM_SIZE], state[-_CHECKSUM_SIZE:]
-        if body[:1] == _VERSION and _checksum(body) == checksum:
-            return body[1:]
-    return _DAMAGED
+    return seal(_VERSION, row.astype("<f4", copy=False).tobytes())
 
 
 def decode(states: Sequence[bytes]) -> tuple[Floats, Flags]:
     """Rows for `Posterior.table`, (n, WIDTH), and which of them were damaged and are left blank."""
-    table = np.frombuffer(b"".join(map(_payload, states)), "<f4").reshape(-1, WIDTH).copy()
+    payloads = (unseal(_VERSION, state, _FLOAT_SIZE * WIDTH) or _DAMAGED for state in states)
+    table = np.frombuffer(b"".join(payloads), "<f4").reshape(-1, WIDTH).copy()
     damaged: Flags = np.asarray(~((table >= LEAST) & (table <= GREATEST)).all(axis=1))
     damaged |= (table[:, VARIANCE] > 0) != (table[:, RIVAL_VARIANCE] > 0)
     table[damaged] = 0

@@ -1,16 +1,18 @@
 """The resources, one row each, and the upkeep of their hosts' totals."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 
 from gpoks.allocation.arrays import BLOCK, Flags, Floats, Rows, capacity_for, grow_columns
 from gpoks.allocation.belief import Mixture, Prior
 from gpoks.allocation.columns import MEAN, VARIANCE
+from gpoks.allocation.costs import CostCap
 from gpoks.allocation.hosts import NO_HOST, Hosts
 from gpoks.allocation.posterior import Posterior
 from gpoks.allocation.records import Resource
+from gpoks.allocation.update import HintEvidence
 
 # In a host's prior, the whole collection counts as this many of the host's resources. Higher suits
 # hosts whose pages differ from each other; lower learns sooner where they are alike.
@@ -21,7 +23,7 @@ class Table:
     """Arrays indexed by row. The row of a removed resource is given to the next new one."""
 
     def __init__(self, hosts: Hosts) -> None:
-        self.hosts = hosts
+        self.hosts, self.cost_cap = hosts, CostCap()
         self.posterior = Posterior(BLOCK, Prior(0.0))
         self.rows: dict[Hashable, int] = {}  # by the caller's key
         self.keys: list[Hashable] = []  # by row; None for a free row
@@ -33,11 +35,17 @@ class Table:
         self.weight = np.zeros(BLOCK)
         self.min_interval = np.zeros(BLOCK)
         self.max_interval = np.zeros(BLOCK)
+        self._has_own_min = np.zeros(BLOCK, bool)  # or else it follows the allocator's default
+        self._has_own_max = np.zeros(BLOCK, bool)
+        self.cost = np.zeros(BLOCK, np.float32)  # the share of its polls that count against `cost_cap`
         self.known_at = np.zeros(BLOCK)  # the last successful poll; NaN until there is a baseline
         self.not_before = np.zeros(BLOCK)  # the end of the back-off
         self.backoff = np.zeros(BLOCK, np.float32)  # its length
         self.failures = np.zeros(BLOCK, np.int32)  # since the last successful poll
         self.importance = np.zeros(BLOCK, np.float32)  # a cheap guess, in rough proportion to the frequency
+
+    def known_rows(self, keys: Iterable[Hashable]) -> list[int]:
+        return [row for row in map(self.rows.get, keys) if row is not None]
 
     def needs_baseline(self, rows: Rows) -> Flags:
         return np.isnan(self.known_at[rows])
@@ -74,6 +82,8 @@ class Table:
         self.weight[row] = resource.weight
         self.min_interval[row] = min_interval
         self.max_interval[row] = max_interval
+        self._has_own_min[row] = resource.min_interval is not None
+        self._has_own_max[row] = resource.max_interval is not None
         self.known_at[row] = math.nan if resource.known_at is None else min(resource.known_at, now)
         self.not_before[row] = not_before = -math.inf if resource.not_before is None else resource.not_before
         if resource.failing:
@@ -92,8 +102,30 @@ class Table:
         self.hosts.forget_if_unused(self.host.item(row), now)
         self.used[row] = self.active[row] = self.in_flight[row] = False
         self.posterior.table[row] = self.weight[row] = self.failures[row] = self.backoff[row] = 0
+        self.cost[row] = 0
         self.keys[row] = None
         self._free_rows.append(row)
+
+    def set_active(self, row: int, active: bool) -> None:
+        self._add_to_host_totals(row, -1)
+        self.active[row] = active
+        self._add_to_host_totals(row, 1)
+
+    def set_cost(self, row: int, cost: float) -> None:
+        self.cost[row] = cost
+        self.cost_cap.any_costly |= cost > 0
+
+    def set_default_intervals(self, least: float, greatest: float) -> Rows:
+        """Apply the rule of `records.interval_bounds` to every row, and return those that it changes."""
+        rows = self.used.nonzero()[0]
+        old_min, old_max = self.min_interval[rows], self.max_interval[rows]
+        new_min = np.where(self._has_own_min[rows], old_min, least)
+        new_max = np.where(self._has_own_max[rows], old_max, np.maximum(greatest, new_min))
+        self.min_interval[rows], self.max_interval[rows] = np.minimum(new_min, new_max), new_max
+        required = self.hosts.required
+        required[:] = np.bincount(self.host[rows], self.active[rows] / new_max, len(required))
+        changed: Rows = rows[(self.min_interval[rows] != old_min) | (new_max != old_max)]
+        return changed
 
     def set_in_flight(self, row: int, in_flight: bool) -> None:
         if self.in_flight.item(row) != in_flight:
@@ -106,10 +138,12 @@ class Table:
         frequency = np.minimum(rate * np.sqrt(self.weight[rows]), 1 / self.min_interval[rows])
         self.importance[rows] = frequency * self.active[rows]
 
-    def learn(self, rows: Rows, intervals: Floats, outcomes: Floats, times: Floats) -> None:
+    def learn(
+        self, rows: Rows, intervals: Floats, outcomes: Floats, times: Floats, hints: HintEvidence | None
+    ) -> None:
         """Update the posteriors with one poll each."""
         before = self.posterior.table[rows, : VARIANCE + 1]
-        self.posterior.update(rows, intervals, outcomes, times, prior=self.prior(rows))
+        self.posterior.update(rows, intervals, outcomes, times, prior=self.prior(rows), hints=hints)
         self._update_host_rates(rows, before)
 
     def restore(self, rows: Rows, states: Floats) -> None:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpoks.allocation import rhythm
-from gpoks.allocation.arrays import BLOCK, Floats, Rows
+from gpoks.allocation.arrays import BLOCK, Flags, Floats, Rows
 from gpoks.allocation.plan import Plan
 from gpoks.allocation.records import FOREVER
 
@@ -26,9 +26,6 @@ _DEADLINE_MARGIN = 0.02
 # Resources that are loaded together would reach their deadlines together, so each gets a random extra
 # margin of up to this share. Higher flattens that peak, and makes their first polls earlier than needed.
 _MOST_DEADLINE_JITTER = 0.5
-# A turn is at most this many greatest intervals away. Higher leaves quiet resources to their deadlines;
-# lower gives them polls before then, at the cost of the busy ones.
-_MOST_GREATEST_INTERVALS = 2
 # After this many failures in a row, retry at the normal interval. Before that, retry after 1/4, 2/4 and
 # 3/4 of it. Higher recovers sooner from a short outage, and spends more polls on dead URLs.
 _FAILURES_UNTIL_NORMAL_INTERVAL = 4
@@ -38,6 +35,7 @@ class NextPoll(NamedTuple):
     virtual_interval: Floats
     turn: Floats
     deadline: Floats  # NaN for a row that needs a baseline
+    head_start: Floats | float  # the seconds of waiting that its pending hints stand for
 
 
 class Timing:
@@ -68,16 +66,18 @@ class Timing:
 
     def due_at(self, rows: Rows, now: float) -> Floats:
         """The real time of the next poll, if polls are asked for as fast as planned."""
-        virtual_interval, _, deadline = self.next_poll(rows)
-        due = np.minimum(self.polled_at[rows] + virtual_interval / self._plan.level, deadline)
+        virtual_interval, _, deadline, head_start = self.next_poll(rows)
+        due = np.minimum(self.polled_at[rows] - head_start + virtual_interval / self._plan.level, deadline)
         return np.maximum(np.fmax(due, now), self.earliest(rows))
+
+    def is_due_to_hint(self, rows: Rows, virtual_interval: Floats, head_start: Floats, now: float) -> Flags:
+        waited = now - self.polled_at[rows] + head_start
+        due: Flags = (head_start > 0) & (waited * self._plan.level >= virtual_interval)
+        return due
 
     def next_poll(self, rows: Rows) -> NextPoll:
         plan, table = self._plan, self._table
-        wanted = plan.own_demand(rows, plan.stretch, self._z_score[rows])
-        level = np.minimum(plan.level, table.hosts.level[table.host[rows]])
-        # Not `wanted.at(level)`: the floor and the ceiling are kept on the real clock.
-        frequency = np.maximum(wanted.slope * level - wanted.offset, wanted.floor / _MOST_GREATEST_INTERVALS)
+        wanted, frequency, advance, _ = plan.pace(rows, plan.stretch, self._z_score[rows])
         interval = np.maximum(1 / frequency, plan.unlearned_interval(rows))
         self._follow_rhythm(rows, interval)
 
@@ -94,8 +94,13 @@ class Timing:
             retry_by = table.failed_at(rows) + longest_wait * fraction
             deadline = np.where(failing, np.maximum(deadline, retry_by), deadline)
 
-        turn = self._virtual_start[rows] + (interval - self._age_at_load[rows]) * plan.level
-        return NextPoll(interval * plan.level, np.maximum(turn, EARLIEST_TURN), deadline)
+        head_start: Floats | float = 0.0
+        if plan.hints and advance is not None:
+            heeded = plan.hints.pending[rows] * (failures < _FAILURES_UNTIL_NORMAL_INTERVAL)
+            head_start = np.minimum(heeded * advance * interval, FOREVER)
+
+        turn = self._virtual_start[rows] + (interval - self._age_at_load[rows] - head_start) * plan.level
+        return NextPoll(interval * plan.level, np.maximum(turn, EARLIEST_TURN), deadline, head_start)
 
     def _follow_rhythm(self, rows: Rows, intervals: Floats) -> None:
         """Shorten, in place, the intervals that fall in busy hours, and lengthen those in quiet ones."""

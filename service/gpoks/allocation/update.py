@@ -41,15 +41,28 @@ RHYTHM_STEP = 600.0
 # overlooks the rhythm of more of the pages that are polled often.
 _SHORTEST_RHYTHM_INTERVAL = RHYTHM_STEP / 10
 
+# More hints in one interval weigh only as much as this many. Higher learns a busy page's rate from fewer
+# polls; lower limits the harm of a burst of false hints.
+_MOST_HINTS = 4
+
 # Two floors against false certainty. Higher keeps a belief able to move; lower lets it be sharper.
 _LEAST_VARIANCE = 1e-4
 _LEAST_VARIANCE_KEPT = 0.05  # the share that is left after one poll
 _LEAST_LIKELIHOOD = 1e-12  # so that an outcome that was thought impossible does not divide by zero
+_TINY = 1e-300
 
 _LEADER, _RIVAL, _JUMP = range(3)
 _WITHOUT_RHYTHM, _WITH_RHYTHM = range(2)
 # f(NODES) @ _MOMENTS gives the means of f(z), z f(z) and z**2 f(z).
 _MOMENTS = np.stack([WEIGHTS, WEIGHTS * NODES, WEIGHTS * NODES**2], axis=1)
+
+
+class HintEvidence(NamedTuple):
+    """The hints that came in each interval."""
+
+    hint_count: Floats
+    recall: Floats  # zero where they, or their absence, say nothing
+    false_count: Floats  # how many false ones were to be expected
 
 
 class _Fit(NamedTuple):
@@ -70,7 +83,13 @@ class _RhythmEffect(NamedTuple):
 
 
 def learn_from_polls(
-    table: Floats, belief: Mixture, prior: Prior, intervals: Floats, changed: Floats, now: Floats | float
+    table: Floats,
+    belief: Mixture,
+    prior: Prior,
+    intervals: Floats,
+    changed: Floats,
+    now: Floats | float,
+    hints: HintEvidence | None = None,
 ) -> None:
     """Update `table`, (n, columns.WIDTH), in place. `belief` is its mixture, with the prior in blank rows.
 
@@ -85,7 +104,7 @@ def learn_from_polls(
         log_hazard = np.concatenate([log_hazard, log_hazard + effect.mean])
         hazard_variance = np.concatenate([hazard_variance, hazard_variance + effect.variance])
 
-    fit = _fit(log_hazard, hazard_variance, changed)
+    fit = _fit(log_hazard, hazard_variance, changed, hints)
     weight = fit.likelihood * weight
     if rhythm_in_question:
         rhythm_odds = np.exp(table[:, EVIDENCE] + prior.rhythm_odds)  # as they stood before this poll
@@ -109,10 +128,13 @@ def _predict(belief: Mixture, prior: Prior, intervals: Floats) -> tuple[Floats, 
     return mean, variance, weight
 
 
-def _fit(log_hazard: Floats, variance: Floats, changed: Floats) -> _Fit:
+def _fit(log_hazard: Floats, variance: Floats, changed: Floats, hints: HintEvidence | None) -> _Fit:
     """Weigh the outcome at each quadrature node z, where the log hazard is z deviations above its mean."""
     deviation = np.sqrt(variance)
-    chance = -np.expm1(-np.exp(log_hazard[..., None] + deviation[..., None] * NODES))
+    hazard = np.exp(log_hazard[..., None] + deviation[..., None] * NODES)
+    chance = -np.expm1(-hazard)
+    if hints is not None and (told := (changed > 0) & (hints.recall > 0)).any():
+        chance[:, :, told] = _change_with_hints(hazard[:, :, told], *(part[told, None] for part in hints))
     # changed * p + (1 - changed) * (1 - p), where p = (1 - MISSES) * chance, as a line in `chance`.
     intercept, gain = 1 - changed + _LEAST_LIKELIHOOD, (2 * changed - 1) * (1 - MISSES)
     sums = (intercept[:, None] + gain[:, None] * chance) @ _MOMENTS
@@ -120,6 +142,21 @@ def _fit(log_hazard: Floats, variance: Floats, changed: Floats) -> _Fit:
     z_mean = sums[..., 1] / likelihood
     z_variance = np.maximum(sums[..., 2] / likelihood - z_mean**2, _LEAST_VARIANCE_KEPT)
     return _Fit(likelihood, z_mean / deviation, (z_variance - 1) / variance)
+
+
+def _change_with_hints(hazard: Floats, count: Floats, recall: Floats, false_count: Floats) -> Floats:
+    """The likelihood of a change together with `count` hints, scaled to at most one for each resource.
+
+        (1 + recall * hazard / false_count) ** count * exp(-recall * hazard) - exp(-hazard)
+
+    A poll that follows hints nearly always finds a change, and without this every such page would seem
+    busy. A poll that finds none needs nothing like it, since its hints were false whatever the rate.
+    """
+    weight = _MOST_HINTS / np.maximum(count, _MOST_HINTS)
+    log_all = weight * (count * np.log1p(recall * hazard / false_count) - recall * hazard)
+    likelihood: Floats = np.exp(log_all) * -np.expm1(-hazard - log_all)
+    likelihood /= np.maximum(likelihood.max(axis=(0, 1, 3), keepdims=True), _TINY)
+    return likelihood
 
 
 def _merge(weight: Floats, mean: Floats, variance: Floats) -> Floats:

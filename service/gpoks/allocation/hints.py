@@ -1,0 +1,159 @@
+"""What hints, and their absence, say about each page.
+
+A host announces a share of a page's changes, its *recall*, and also sends false hints. So
+
+    the chance that a hint is right = recall * rate / (recall * rate + false rate)
+    changes that wait to be found   = (1 - recall) * rate * time + hints * that chance
+
+The first term has its factor of 1 - recall only while the page is *covered*, which means all of these:
+
+- It was listed by a source, or has been hinted at, since before its last poll.
+- Someone is listening: the source is still being read or, with no source, the host is still hinting.
+- Its last change did not come unannounced.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpoks.allocation.arrays import Flags, Floats, Rows, grown
+from gpoks.allocation.belief import Mixture
+from gpoks.allocation.posterior import MEAN_Z_SCORE, optimistic_rate
+from gpoks.allocation.table import Table
+from gpoks.allocation.trust import HostTrust
+from gpoks.allocation.update import HintEvidence
+
+# The share of a page's own record of false hints that is left after each poll. Higher is surer of a page
+# that cries wolf on an honest host; lower forgives it sooner.
+_PAGE_MEMORY = 0.8
+# False hints that are not held against the page itself. Higher obeys such a page more often; lower
+# mistakes bad luck for a habit.
+_FALSE_HINTS_FORGIVEN = 1
+_GREATEST_CHANCE = 1 - 1e-6  # keeps a hint's hazard finite
+
+# Each column's type, and its value for a page of which nothing has been heard.
+_COLUMNS = {
+    "pending": (np.float32, 0),
+    "hinted_at": (float, -np.inf),
+    "covered_from": (float, np.inf),
+    "listed_until": (float, np.nan),
+    "_missed": (bool, False),
+    "_false_hints": (np.float32, 0),
+    "_seconds": (np.float32, 0),
+    "_announced": (np.float32, 0),
+    "_hazard": (np.float32, 0),
+}
+
+
+class Reading(NamedTuple):
+    """What hints are worth for each of n pages."""
+
+    right: Floats  # the chance that one hint is right
+    announced: Floats  # the share of changes that will come with a hint; zero unless the page is covered
+    hint_rate: Floats  # hints a second, true and false; zero unless it is covered
+
+    def hazard(self) -> Floats:
+        """Of one hint: 1 - exp(-hazard) is the chance that it is right."""
+        return -np.log1p(-self.right)
+
+
+class Hints:
+    """Arrays indexed by row. The engine makes this at the first hint, so that it costs nothing until then."""
+
+    pending: Floats  # hints since the last successful poll
+    hinted_at: Floats  # the latest of them
+    covered_from: Floats  # when it was first listed or hinted at
+    listed_until: Floats  # when its source counts as no longer read; NaN if it has none
+    _missed: Flags  # its last change came unannounced
+    _false_hints: Floats  # its own recent ones,
+    _seconds: Floats  # and the time in which they came
+    _announced: Floats  # these two are kept for `outlook`
+    _hazard: Floats
+
+    def __init__(self, table: Table, now: float) -> None:
+        self._table, self.trust = table, HostTrust(table.hosts)
+        self.now = now  # the time at which `read` judges who is still listening
+        for name, (kind, blank) in _COLUMNS.items():
+            setattr(self, name, np.full(len(table.used), blank, kind))
+
+    def grow_to_table(self) -> None:
+        if len(self.pending) < (size := len(self._table.used)):
+            for name, (_, blank) in _COLUMNS.items():
+                setattr(self, name, grown(getattr(self, name), size, blank))
+
+    def forget(self, row: int) -> None:
+        for name, (_, blank) in _COLUMNS.items():
+            getattr(self, name)[row] = blank
+
+    def dismiss(self, row: int) -> None:
+        """Drop the pending hints of a row whose content has become known without a lesson."""
+        self.pending[row] = self._hazard[row] = 0
+
+    def add(self, rows: Rows, times: Floats) -> None:
+        """One hint for each row. Those within a page's least interval are one: a ping is often repeated."""
+        table = self._table
+        self.trust.note_hints(table.host[rows], times)
+        self.covered_from[rows] = np.minimum(self.covered_from[rows], times)
+        new = (self.pending[rows] == 0) | (times >= self.hinted_at[rows] + table.min_interval[rows])
+        new &= ~table.needs_baseline(rows)
+        self.pending[rows[new]] += 1
+        self.hinted_at[rows[new]] = times[new]
+
+    def read(self, rows: Rows, rates: Floats) -> Reading:
+        recall = self.trust.believed_recall(self._table.host[rows])
+        hint_rate = recall * rates + self._false_rate(rows, rates)
+        covered = self._is_covered(rows, self._table.known_at[rows], self.now)
+        right = np.minimum(recall * rates / hint_rate, _GREATEST_CHANCE)
+        return Reading(right, recall * covered, hint_rate * covered)
+
+    def read_average(self, rows: Rows) -> Reading:
+        """`read`, for the average draw of each rate."""
+        return self.read(rows, _rates(self._table.belief(rows)))
+
+    def renew_outlook(self, rows: Rows) -> None:
+        reading = self.read_average(rows)
+        self._announced[rows], self._hazard[rows] = reading.announced, self.pending[rows] * reading.hazard()
+
+    def outlook(self, row: int) -> tuple[float, float]:
+        """As of `renew_outlook`: the share of changes that are announced, and the pending hints' hazard."""
+        return self._announced.item(row), self._hazard.item(row)
+
+    def learn(self, rows: Rows, intervals: Floats, changed: Flags, times: Floats) -> HintEvidence | None:
+        """Judge the hints by one poll of each row, and return what they add to its evidence, if anything."""
+        count = self.pending[rows].astype(float)
+        hinted, covered = count > 0, self._is_covered(rows, times - intervals, times)
+        if not (heard := hinted | covered).any():
+            return None
+        hosts, belief = self._table.host[rows], self._table.belief(rows)
+        recall = self.trust.believed_recall(hosts) * heard
+        evidence = HintEvidence(count, recall, self._false_rate(rows, _rates(belief)) * intervals)
+
+        chances = belief.chance(intervals)[heard]
+        self.trust.learn(
+            hosts[heard], hinted[heard], covered[heard], changed[heard], chances, intervals[heard]
+        )
+        self._missed[rows] = np.where(changed & heard, ~hinted, self._missed[rows])
+        self._false_hints[rows] = _PAGE_MEMORY * self._false_hints[rows] + count * ~changed
+        self._seconds[rows] = _PAGE_MEMORY * self._seconds[rows] + intervals
+        self.pending[rows] = self._hazard[rows] = 0
+        return evidence
+
+    def shift(self, seconds: float) -> None:
+        for times in self.hinted_at, self.covered_from, self.listed_until:
+            times += seconds
+        self.trust.shift(seconds)
+
+    def _false_rate(self, rows: Rows, rates: Floats) -> Floats:
+        """The host's, or the page's own if that is worse, as for a front page that is always stamped now."""
+        own = (self._false_hints[rows] - _FALSE_HINTS_FORGIVEN) / np.maximum(self._seconds[rows], 1e-9)
+        return np.maximum(self.trust.false_rate(self._table.host[rows], rates), own)
+
+    def _is_covered(self, rows: Rows, since: Floats, now: Floats | float) -> Flags:
+        until = self.listed_until[rows]
+        until = np.where(np.isnan(until), self.trust.expected_until(self._table.host[rows]), until)
+        covered: Flags = (self.covered_from[rows] <= since) & (now <= until) & ~self._missed[rows]
+        return covered
+
+
+def _rates(belief: Mixture) -> Floats:
+    return optimistic_rate(belief, MEAN_Z_SCORE)

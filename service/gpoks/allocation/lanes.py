@@ -1,0 +1,105 @@
+"""The schedule's queues, each made when it is first needed, and the choice among them.
+
+Rows that hints have made due have a queue of their own, so that a flood of them cannot hide the others.
+Costly rows have their own of each kind, which are passed over while the cap on their cost is spent.
+"""
+
+import math
+from collections.abc import Callable
+from enum import Enum
+
+import numpy as np
+
+from gpoks.allocation.arrays import Flags, Floats, Rows
+from gpoks.allocation.baselines import BaselineQueue, Cycles
+from gpoks.allocation.queue import Queue
+from gpoks.allocation.table import Table
+
+
+class Kind(Enum):
+    REGULAR = "by turn"
+    HINTED = "by rank"
+    BASELINE = "by cycle"
+
+
+class BestOf:
+    """Several queues, popped as one in the order of their ranks. The first is the one that always exists."""
+
+    def __init__(self, table: Table, queues: dict[tuple[Kind, bool], Queue]) -> None:
+        self._table, self._cap = table, table.cost_cap
+        self._queues = [(queue, costly, kind is Kind.HINTED) for (kind, costly), queue in queues.items()]
+        self._best = self._queues[0][0]
+        self.earning_since = 0.0  # the cap's earnings from before this time are not saved up
+
+    def peek(self, now: float) -> float:
+        """The best row's priority, or infinity. A hinted row has no turn, and gives minus infinity."""
+        least_rank = result = math.inf
+        for queue, costly, hinted in self._queues:
+            if costly and self._cap.paid_until > now:
+                continue
+            if (priority := queue.peek(now)) < math.inf and (rank := queue.best_rank()) <= least_rank:
+                self._best, least_rank, result = queue, rank, -math.inf if hinted else priority
+        return result
+
+    def pop(self, now: float) -> int:
+        row = self._best.pop(now)
+        self._cap.spend(self._table.cost.item(row), self.earning_since)
+        return row
+
+    def end(self) -> list[float]:
+        """Returns the first queue's waiting priorities: the others must not hold the virtual clock back."""
+        first, *_ = [queue.end() for queue, _, _ in self._queues]
+        return first
+
+
+class Lanes:
+    def __init__(self, table: Table, rank: Callable[[float, int], float]) -> None:
+        self._table, self._rank, self._cycles = table, rank, Cycles()
+        self._queues: dict[tuple[Kind, bool], Queue] = {}  # by kind, and whether the rows are costly
+        self.all: list[Queue] = []
+        # What `Schedule.pop` alternates between. A lone queue stands for itself, which is faster.
+        self.polls: Queue | BestOf = self._make(Kind.REGULAR, costly=False)
+        self.baselines: Queue | BestOf = self._make(Kind.BASELINE, costly=False)
+
+    def put(self, kind: Kind, rows: Rows, priorities: Floats) -> None:
+        """Queue rows. Those that may be in another queue must be discarded from it first."""
+        if self._table.cost_cap.any_costly and (costly := self._table.cost[rows] > 0).any():
+            self._queue(kind, costly=True).put(rows[costly], priorities[costly])
+            rows, priorities = rows[~costly], priorities[~costly]
+        self._queue(kind, costly=False).put(rows, priorities)
+
+    def put_baselines(self, rows: Rows, first: Flags) -> None:
+        """Queue rows that need a baseline, those flagged `first` ahead of every cycle."""
+        self.put(Kind.BASELINE, rows, np.where(first, 0.0, self._cycles.assign(self._table.host[rows])))
+
+    def hinted_queues(self) -> list[Queue]:
+        return [queue for (kind, _), queue in self._queues.items() if kind is Kind.HINTED]
+
+    def begin(self, now: float, count: int, span: float) -> None:
+        """Begin a round in every queue. `span` is the seconds of budget that the round spends."""
+        for queue in self.all:
+            queue.begin(now, count)
+        for group in self.polls, self.baselines:
+            if isinstance(group, BestOf):
+                group.earning_since = now - span
+
+    def _queue(self, kind: Kind, *, costly: bool) -> Queue:
+        if (kind, costly) not in self._queues:
+            self._make(kind, costly=costly)
+            baselines = kind is Kind.BASELINE
+            group = {
+                key: each for key, each in self._queues.items() if (key[0] is Kind.BASELINE) == baselines
+            }
+            if baselines:
+                self.baselines = BestOf(self._table, group)
+            else:
+                self.polls = BestOf(self._table, group)
+        return self._queues[kind, costly]
+
+    def _make(self, kind: Kind, *, costly: bool) -> Queue:
+        table = self._table
+        queue = BaselineQueue(table, self._cycles) if kind is Kind.BASELINE else Queue(table, self._rank)
+        queue.grow(len(table.used))
+        self._queues[kind, costly] = queue
+        self.all.append(queue)
+        return queue

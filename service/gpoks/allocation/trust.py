@@ -1,0 +1,176 @@
+"""How far each host's hints can be trusted, from a few running sums over the polls of its pages.
+
+    credence   = how far hinted polls beat the chance that they would have had without a hint
+    recall     = the share of the changes found that came with a hint
+    false rate = hinted polls that found nothing, for each second that a page was listened to
+
+Old polls count for less and less, so a host that turns dishonest is soon found out, and one that mends
+its ways is forgiven.
+"""
+
+from collections.abc import Hashable, Mapping
+
+import numpy as np
+
+from gpoks.allocation import state
+from gpoks.allocation.arrays import BLOCK, Flags, Floats, Rows, grow_columns
+from gpoks.allocation.hosts import Hosts
+from gpoks.allocation.records import Trust
+from gpoks.allocation.rhythm import DAY
+
+# The columns of a host's row. They are also its stored state, in this order.
+_HINTS, _CHECKED = 0, 1  # hints and hinted polls, ever
+_LAST_HINT_AT, _LONGEST_SILENCE = 2, 3
+_HINTED, _FOUND, _EXPECTED = 4, 5, 6  # hinted polls, those that found a change, and how many chance would
+_SECONDS = 7  # for which pages were listened to
+_ANNOUNCED, _UNANNOUNCED = 8, 9  # changes found in covered pages, with a hint and without
+_WIDTH = 10
+_BY_HINTED_POLL, _BY_CHANGE = slice(_HINTED, _ANNOUNCED), slice(_ANNOUNCED, _WIDTH)  # what makes each fade
+_VERSION = b"\x01"
+
+# The number of hinted polls, or of changes, after which an older one counts for 1 / e. Higher judges a
+# steady host more exactly; lower notices sooner that it has begun to lie.
+_MEMORY = 100
+# Credence rises from 0 to 1 between these lifts, where a lift of 0 is chance and 1 is a hint that is always
+# right. Higher gives a lucky liar less; lower gains from hosts whose hints are seldom right.
+_LEAST_LIFT, _FULL_LIFT = 0.08, 0.3
+# A new host starts as if this many hinted polls had been half right, and as many changes half announced.
+# Higher keeps a few polls from deciding; lower spends fewer polls on a liar's first hints.
+_BENEFIT_OF_DOUBT = 4
+# Before it shows a false hint, a host is taken to have sent this many, at this share of a page's rate of
+# change. Raising either doubts the hints for quiet pages for longer.
+_FIRST_FALSE_HINTS, _FIRST_FALSE_SHARE = 0.5, 0.25
+# Higher spends fewer polls on the pages of an honest host; lower finds sooner what it fails to announce.
+_GREATEST_RECALL = 0.98
+# A host counts as having stopped after this many times its longest recent silence. Higher rides out a
+# holiday; lower returns sooner to ordinary polling when its pings are cut off.
+_PATIENCE = 2
+# Seconds in which the longest silence fades by a factor of e. Higher remembers the weekends; lower
+# forgets an outage sooner.
+_SILENCE_MEMORY = 30 * DAY
+
+
+class HostTrust:
+    """A row of running sums for each host number. Methods take arrays of host numbers."""
+
+    def __init__(self, hosts: Hosts) -> None:
+        self._hosts = hosts
+        self._table = np.zeros((BLOCK, _WIDTH))
+        self._unsaved: set[int] = set()
+
+    def credence(self, hosts: Rows) -> Floats:
+        sums = self._sums(hosts)
+        beyond_chance = sums[_FOUND] - sums[_EXPECTED] + _BENEFIT_OF_DOUBT / 2
+        lift = beyond_chance / (sums[_HINTED] - sums[_EXPECTED] + _BENEFIT_OF_DOUBT)
+        credence: Floats = np.minimum(np.maximum((lift - _LEAST_LIFT) / (_FULL_LIFT - _LEAST_LIFT), 0), 1)
+        return credence
+
+    def recall(self, hosts: Rows) -> Floats:
+        sums = self._sums(hosts)
+        changes = sums[_ANNOUNCED] + sums[_UNANNOUNCED] + _BENEFIT_OF_DOUBT
+        recall: Floats = np.minimum((sums[_ANNOUNCED] + _BENEFIT_OF_DOUBT / 2) / changes, _GREATEST_RECALL)
+        return recall
+
+    def believed_recall(self, hosts: Rows) -> Floats:
+        """The recall to plan with. A host that hints at everything has a perfect recall, and no credence."""
+        return self.credence(hosts) * self.recall(hosts)
+
+    def false_rate(self, hosts: Rows, rates: Floats) -> Floats:
+        """False hints a second, for pages with these rates of change."""
+        sums = self._sums(hosts)
+        seconds = sums[_SECONDS] + _FIRST_FALSE_HINTS / (_FIRST_FALSE_SHARE * rates)
+        rate: Floats = (np.maximum(sums[_HINTED] - sums[_FOUND], 0) + _FIRST_FALSE_HINTS) / seconds
+        return rate
+
+    def expected_until(self, hosts: Rows) -> Floats:
+        """When each host counts as having stopped, unless it hints again."""
+        sums = self._sums(hosts)
+        until: Floats = sums[_LAST_HINT_AT] + _PATIENCE * sums[_LONGEST_SILENCE]
+        return until
+
+    def note_hints(self, hosts: Rows, times: Floats) -> None:
+        numbers, groups, counts = np.unique(hosts, return_inverse=True, return_counts=True)
+        latest = np.full(len(numbers), -np.inf)
+        np.maximum.at(latest, groups, times)
+        sums = self._sums(numbers)
+        before = np.where(sums[_HINTS] > 0, sums[_LAST_HINT_AT], latest)
+        silence = np.maximum(latest - before, 0)
+        sums[_LONGEST_SILENCE] = np.maximum(
+            silence, sums[_LONGEST_SILENCE] * np.exp(-silence / _SILENCE_MEMORY)
+        )
+        sums[_LAST_HINT_AT] = before + silence
+        sums[_HINTS] += counts
+        self._store(numbers, sums)
+
+    def learn(
+        self, hosts: Rows, hinted: Flags, covered: Flags, changed: Flags, chances: Floats, intervals: Floats
+    ) -> None:
+        """Count polls of pages that were hinted or covered. `chances` are those without hints."""
+        numbers, groups = np.unique(hosts, return_inverse=True)
+        polls = np.zeros((len(hosts), _WIDTH))
+        polls[:, _CHECKED] = polls[:, _HINTED] = hinted
+        polls[:, _FOUND], polls[:, _EXPECTED] = hinted & changed, hinted * chances
+        polls[:, _SECONDS] = intervals
+        polls[:, _ANNOUNCED], polls[:, _UNANNOUNCED] = covered & changed & hinted, covered & changed & ~hinted
+        new = np.zeros((len(numbers), _WIDTH))
+        np.add.at(new, groups, polls)
+        sums, new = self._sums(numbers), new.T
+        sums[_BY_HINTED_POLL] *= np.exp(-new[_HINTED] / _MEMORY)
+        sums[_BY_CHANGE] *= np.exp(-(new[_ANNOUNCED] + new[_UNANNOUNCED]) / _MEMORY)
+        self._store(numbers, sums + new)
+
+    def report(self, host: int) -> Trust | None:
+        number = np.array([host])
+        sums = self._sums(number)[:, 0].tolist()
+        if not sums[_HINTS]:
+            return None
+        return Trust(
+            hints=int(sums[_HINTS]),
+            precision=sums[_FOUND] / sums[_HINTED] if sums[_HINTED] else 0.5,
+            recall=self.recall(number).item(),
+            credence=self.credence(number).item(),
+            checked=int(sums[_CHECKED]),
+            last_hint_at=sums[_LAST_HINT_AT],
+        )
+
+    def take_unsaved(self) -> dict[Hashable, bytes]:
+        """By name, the states that have changed since the last call."""
+        hosts, self._unsaved = self._unsaved, set()
+        return {
+            self._hosts.name(host): state.seal(_VERSION, self._table[host].astype("<f8").tobytes())
+            for host in hosts
+        }
+
+    def restore(self, states: Mapping[Hashable, bytes]) -> list[Hashable]:
+        """Load states by name, and return the names of those that were damaged."""
+        damaged = []
+        for name, stored in states.items():
+            payload = state.unseal(_VERSION, stored, 8 * _WIDTH)
+            if payload is None or not _is_sound(sums := np.frombuffer(payload, "<f8")):
+                damaged.append(name)
+                continue
+            host = self._hosts.number(name)
+            self._make_room()
+            self._table[host], self._hosts.kept[host] = sums, True
+        return damaged
+
+    def shift(self, seconds: float) -> None:
+        self._table[self._table[:, _HINTS] > 0, _LAST_HINT_AT] += seconds
+
+    def _sums(self, hosts: Rows) -> Floats:
+        """A copy of the hosts' rows, as (_WIDTH, n)."""
+        self._make_room()
+        return self._table[hosts].T
+
+    def _store(self, hosts: Rows, sums: Floats) -> None:
+        self._table[hosts], self._hosts.kept[hosts] = sums.T, True
+        self._unsaved.update(hosts.tolist())
+
+    def _make_room(self) -> None:
+        if len(self._table) < len(self._hosts.gap):
+            grow_columns(self, len(self._hosts.gap))
+
+
+def _is_sound(sums: Floats) -> bool:
+    counts = np.delete(sums, _LAST_HINT_AT)
+    return bool(np.isfinite(sums).all() and (counts >= 0).all() and sums[_EXPECTED] <= sums[_HINTED])

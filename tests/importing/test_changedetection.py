@@ -139,3 +139,8 @@ def test_tags_apply_by_url_pattern_and_header_files_are_read():
         {"url": A, "tags": ["A"]},
         {"url": B, "headers": {"X-Key": "a:b"}},
     ]
+
+
+def test_the_first_releases_list_of_watches_is_read_and_a_forms_button_is_no_loss():
+    got = Imported(json.dumps({"watching": [{"url": A, "uuid": "w", "save_button": True}, {"url": B}]}))
+    assert (got.urls, got.problems) == ([A, B], [])

@@ -172,3 +172,14 @@ def test_a_problem_shows_its_url_without_the_password():
 
 def test_a_bullet_with_only_punctuation_is_a_bad_line():
     assert Imported(f"{A}\n{B}\n- ;").reported == [(3, False)]
+
+
+@pytest.mark.parametrize("separator", [",", ", ", ";", "|", "\t"])
+@pytest.mark.parametrize("urls", [[A, B], ["https://a.example", f"{B}?q=1", C]])
+def test_urls_that_share_a_line_are_parted(urls, separator):
+    got = Imported(separator.join(urls))
+    assert (got.urls, got.problems) == (urls, [])
+
+
+def test_a_list_of_urls_within_a_query_stays_in_its_url():
+    assert Imported(f"{C},{A}?compare={B},{C}").urls == [C, f"{A}?compare={B},{C}"]

@@ -51,3 +51,17 @@ def test_opml_folders_become_tags(encoding, name):
         {"url": B, "name": "Café"},
     ]
     assert (got.format, got.reported) == ("opml", [(3, False), (4, False)])
+
+
+def test_quotes_and_brackets_in_a_title_spoil_nothing():
+    got = Imported(f"""<?xml version="1.0"?><opml><body>
+<outline text="The "best" blog" xmlUrl="{A}"/>
+<outline xmlUrl="{B}" text="12" records, <3"></outline>
+<outline text="Never closed xmlUrl="{C}"/>
+<outline text='C' xmlUrl="{C}"/></body></opml>""")
+    assert [(spec.url, spec.name) for spec in got.specs] == [
+        (A, 'The "best" blog'),
+        (B, '12" records, <3'),
+        (C, "C"),
+    ]
+    assert got.reported == [(3, False)]

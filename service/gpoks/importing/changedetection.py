@@ -19,7 +19,7 @@ def is_backup(archive: Archive) -> bool:
 
 def read_document(document: dict[str, Any]) -> Reading:
     """url-watches.json or one watch.json, outside a zip."""
-    watches = _part(document, "watching").values() if "watching" in document else [document]
+    watches = _watching(document).values() if "watching" in document else [document]
     return Reading("changedetection", _results([Watch(w) for w in watches], _shared(document, {})))
 
 
@@ -42,10 +42,8 @@ def read_backup(archive: Archive) -> Reading:
 
     # An upgraded installation keeps its last url-watches.json, with watches that were deleted since.
     main = document(_SETTINGS) if _SETTINGS in files else document(_OLD)
-    found = _part(main, "watching") | {
-        u: _object(member("watch.json", u)) for u in files.get("watch.json", ())
-    }
-    found = found or _part(document(_OLD), "watching")
+    found = _watching(main) | {u: _object(member("watch.json", u)) for u in files.get("watch.json", ())}
+    found = found or _watching(document(_OLD))
     tags = {uuid: _object(member("tag.json", uuid)) for uuid in files.get("tag.json", ())}
     watches = []
     for uuid, fields in found.items():
@@ -65,6 +63,17 @@ def _object(data: bytes) -> dict[str, Any] | None:
 
 def _part(document: dict[str, Any], key: str) -> dict[str, Any]:
     return value if isinstance(value := document.get(key), dict) else {}
+
+
+def _watching(document: dict[str, Any]) -> dict[str, Any]:
+    """The watches by UUID. The first releases kept them in a list."""
+    if not isinstance(listed := document.get("watching"), list):
+        return _part(document, "watching")
+    found: dict[str, Any] = {}
+    for position, watch in enumerate(listed):
+        uuid = watch.get("uuid") if isinstance(watch, dict) else None
+        found[uuid if isinstance(uuid, str) and uuid not in found else f"#{position}"] = watch
+    return found
 
 
 def _shared(document: dict[str, Any], tag_files: dict[str, Any]) -> Shared:

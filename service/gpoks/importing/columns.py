@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gpoks.importing.draft import flag
+from gpoks.importing.fields import REDACTED
 from gpoks.resources import ResourceSpec
 
 HEAD = 200  # rows looked at to find the layout
@@ -18,9 +20,7 @@ _URL_NAME = re.compile(
     r"(?:web|page|webpage|site|website|feed|product|target|full)?(?:urls?|uris?|links?|address|adresse)"
     r"|websites?|sites?|pages?|webpages?|href|loc"
 )
-_FIELDS = {
-    name.replace("_", ""): name for name in [*ResourceSpec.model_fields, "header_names", "dismissals"]
-} | {
+_FIELDS = {name.replace("_", ""): name for name in [*ResourceSpec.model_fields, *REDACTED, "dismissals"]} | {
     alias: field
     for field, aliases in {
         "name": "title label pagetitle pagename sitename titel titre nom nombre",
@@ -84,6 +84,11 @@ def find_header(head: Sequence[Row]) -> tuple[int, Row | None]:
     return best
 
 
+def _holds_flags(rows: Sequence[Sequence[str]], column: int) -> bool:
+    filled = [cells[column] for cells in rows if column < len(cells) and cells[column]]
+    return not filled or any(flag(cell) is not None for cell in filled)
+
+
 def find_layout(head: Sequence[Row]) -> Layout | None:
     """None if the rows have neither a URL nor a column for them."""
     header = find_header(head)[1]
@@ -115,6 +120,8 @@ def find_layout(head: Sequence[Row]) -> Layout | None:
             and (field not in columns or key == field != keys[columns[field]])
         ):
             columns[field] = i
+    if "product" in columns and not _holds_flags(body, columns["product"]):  # but the names of products
+        columns.setdefault("name", columns.pop("product"))
     for i in named:  # "Site" or "Page", beside a column of URLs
         if i != url and urls[i] < 10:
             columns.setdefault("name", i)

@@ -15,6 +15,8 @@ _LINE = re.compile(r"[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+")
 _SEP = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _SPACE = "\0 \t\r\n\xa0\u200b\u200e\u200f\u202f\u3000\ufeff"
 _SCHEME = re.compile("https?://", re.IGNORECASE)
+_URL_START = re.compile(r"https?://|www\.", re.IGNORECASE)
+_BEFORE_NEXT_URL = re.compile(f"([,;|])(?={_URL_START.pattern})", re.IGNORECASE)
 _SAMPLE = 500_000
 
 
@@ -28,8 +30,7 @@ def read_delimited(text: str) -> Reading:
     head = [(number, [line]) for number, line in islice(_lines(text), HEAD)]
     if not find_layout(head) and not _SCHEME.search(text):
         raise UnreadableFile(
-            "No URL was found in the file; give one URL a line, starting with http:// or https://, "
-            "or a table with a column named url."
+            "No URL was found in the file; give one URL a line, or a table with a column named url."
         )
     header = find_header(head)[1]
     return Reading("list", _list(text, header[0] if header else 0))
@@ -52,13 +53,23 @@ def _list(text: str, header_row: int) -> Results:
         if len(words) > 1:
             words = words[: next((i for i, word in enumerate(words) if word[0] == "#"), None)]
             words = words[1:] if re.fullmatch(r"[-*•]|\d+[.)]", line.split()[0]) else words
-            if len(words) > 1 and not all(map(_SCHEME.match, words)):
+            if len(words) > 1 and not all(is_url(word.rstrip(",;")) for word in words):
                 reason = "this line is not just a URL; write a space as %20, and start a comment with #"
                 yield Draft(number, next(filter(_SCHEME.match, words), None)).problem(reason)
                 continue
             words = [word.rstrip(",;") or word for word in words] or [line]
         for word in words:
-            yield from Draft(number, word[1:-1] if word[0] + word[-1] == "<>" else word).finish()
+            for url in _urls_in(word[1:-1] if word[0] + word[-1] == "<>" else word):
+                yield from Draft(number, url).finish()
+
+
+def _urls_in(word: str) -> list[str]:
+    """Parts URLs that only a separator joins, unless they are a list within another URL's query."""
+    pieces = _BEFORE_NEXT_URL.split(word)  # URLs, with the separators between them
+    for index in range(0, len(pieces), 2):
+        if _URL_START.search(pieces[index].partition("?")[2]):
+            return [*pieces[:index:2], "".join(pieces[index:])]
+    return [url for url in pieces[::2] if url]
 
 
 def _records(text: str, delimiter: str) -> Iterator[Row | Problem]:
@@ -125,8 +136,13 @@ def _delimiter(text: str) -> str | None:
 
 def _tabular(rows: list[Sequence[str]], delimiter: str) -> int:
     """How many rows without a header are a URL and other cells, if that is the rule in this file."""
+    if not any("://" in cell for row in rows for cell in row):
+        rows = [[f"https://{cell}" if is_url(cell) else cell for cell in row] for row in rows]
     with_url = [row for row in rows if any("://" in cell for cell in row)]
     split = [row for row in with_url if len(row) > 1 and any("://" in c and is_url(c) for c in row)]
+    # Rows of nothing but URLs are a list with several on a line.
+    if all(len(cells := list(filter(None, row))) > 1 and all(map(_URL_START.match, cells)) for row in split):
+        return 0
     sure = sum(
         delimiter == "\t"
         or not _SCHEME.match(row[0])

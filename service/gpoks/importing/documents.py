@@ -1,6 +1,7 @@
-"""JSON files: our own export, a plain array, or changedetection.io's data file."""
+"""JSON files: our own export, a plain array, a browser's bookmarks, or changedetection.io's data file."""
 
 from gpoks.importing import changedetection
+from gpoks.importing.bookmarks import read_bookmarks_json
 from gpoks.importing.draft import Draft, quoted
 from gpoks.importing.entries import Reading, Results, UnreadableFile
 from gpoks.importing.parsing import load_json
@@ -17,7 +18,11 @@ def read_json(text: str) -> Reading:
             )
         case {"resources": list(items)} | list(items):
             return Reading("json", _resources(items))
-        case {"watching": dict()} | {"url": _, "uuid": _}:
+        case {"roots": dict(roots)}:
+            return read_bookmarks_json(roots.values())
+        case {"root": "placesRoot", "children": list(roots)}:
+            return read_bookmarks_json(roots)
+        case {"watching": dict() | list()} | {"url": _, "uuid": _}:
             return changedetection.read_document(document)
         case {"url": _}:
             return Reading("json", _resources([document]))
@@ -31,7 +36,6 @@ def _resources(items: list[object]) -> Results:
     for row, item in enumerate(items, 1):
         values = item if isinstance(item, dict) else {"url": item}
         draft = Draft(row, values.pop("url", None))
-        draft.note_withheld_headers(values.pop("header_names", None))
-        draft.add_dismissals(values.pop("dismissals", None))
-        draft.values = values
+        for field, value in values.items():
+            draft.set_own(field, value)
         yield from draft.finish()

@@ -10,6 +10,7 @@ from gpoks.alerts.noise import Dismissal, check_shapes
 from gpoks.fetching.urls import split_credentials
 from gpoks.importing import limits
 from gpoks.importing.entries import Entry, Problem, Results
+from gpoks.importing.fields import REDACTED, kind_of
 from gpoks.resources import MOST_DISMISSALS, NewResource, ResourceSpec
 
 _STAND_IN = "https://example.com/"
@@ -72,6 +73,7 @@ class Draft:
         self.prior_rate: float | None = None
         self.history: list[float] = []
         self.dismissals: list[Dismissal] = []
+        self.caveats: list[str] = []
         self._notes: list[str] = []
 
     def note(self, reason: str) -> None:
@@ -108,6 +110,19 @@ class Draft:
         if listed := ", ".join(map(quoted, self.texts("header_names", names))):
             self.note(f"the export has no values for the headers {listed}; set them again")
 
+    def set_own(self, field: str, value: object) -> None:
+        """A field as gpoks itself names it, in an export or in a file written by hand."""
+        if field == "dismissals":
+            self.add_dismissals(value)
+        elif field == "header_names":
+            self.note_withheld_headers(value)
+        elif field in REDACTED:
+            if value and flag(value) is not False:
+                self.note(f"{REDACTED[field]} was withheld from the export as a secret; set it again")
+        elif value is not None or field not in ResourceSpec.model_fields:
+            is_one_of_many = isinstance(value, str) and kind_of(field) == "texts"
+            self.values[field] = [value] if is_one_of_many else value
+
     def add_dismissals(self, items: object) -> None:
         """As an export has them."""
         items = items if isinstance(items, list) else [items] if items else []
@@ -137,7 +152,8 @@ class Draft:
                 yield self.problem(f"url: {reason}")
                 return
             spec = ResourceSpec.model_validate(self._valid_values())
-        yield Entry(self.row, NewResource(spec, self.prior_rate, self.history, self.dismissals))
+        resource = NewResource(spec, self.prior_rate, self.history, self.dismissals)
+        yield Entry(self.row, resource, tuple(dict.fromkeys(self.caveats)))
         for note in dict.fromkeys(self._notes):
             yield self.problem(note, imported=True)
 
@@ -147,7 +163,8 @@ class Draft:
             if field not in ResourceSpec.model_fields:
                 self.note(f"the field {quoted(field)} is not known and was left out")
                 continue
-            if isinstance(value, list | dict) and not refusal(field, type(value)()) and refusal(field, value):
+            divisible = dict if field == "headers" else list if kind_of(field) == "texts" else ()
+            if isinstance(value, divisible) and refusal(field, value):
                 value = self._valid_items(field, value)
             if reason := _refusal({**kept, field: value}):
                 self.note(f"{field} was left out: {reason}")

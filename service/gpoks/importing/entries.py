@@ -14,6 +14,7 @@ class UnreadableFile(ValueError):
 class Entry:
     row: int  # line, sheet row, or position in the file, from 1
     resource: NewResource
+    caveats: tuple[str, ...] = ()  # how gpoks differs from the other tool for every row like this one
 
 
 @dataclass(frozen=True, slots=True)

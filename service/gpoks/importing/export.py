@@ -50,17 +50,17 @@ def _without_credentials(spec: dict[str, Any]) -> dict[str, Any]:
 
 def _cell(field: str, value: object) -> str:
     match value:
-        case None | []:
-            return ""
         case bool():
             return "true" if value else "false"
         case str():
             return cells.write([value])
-        case [dict(), *_]:
+        case None | []:
+            return ""
+        case dict() | [dict(), *_]:
             return cells.write([json.dumps(value, ensure_ascii=False)])
         case list():
             return cells.write(value, cells.separator(field))
-    return repr(value).removesuffix(".0")
+    return cells.write([repr(value).removesuffix(".0")])
 
 
 def _drain(out: io.StringIO) -> str:

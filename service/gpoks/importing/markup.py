@@ -7,6 +7,10 @@ from gpoks.importing.draft import Draft, quoted
 from gpoks.importing.entries import Reading, Results, UnreadableFile
 from gpoks.importing.parsing import Element, elements
 
+# A value ends at the quote that another attribute or the end of the tag follows.
+_ATTRIBUTE = re.compile(
+    r"""(\s[\w:.-]++\s*+=\s*+")(.*?)("(?=\s++[\w:.-]++\s*+=\s*+["']|\s*+[/?]?>)|(?=<outline)|\Z)""", re.S
+)
 _DAY = 86_400
 # Seconds between changes. "never" is a promise that sites break, so it is slow rather than zero.
 _CHANGEFREQ = {
@@ -24,16 +28,30 @@ def read_xml(text: str) -> Reading:
     found = re.search(r"<(?:[\w.-]+:)?([\w.-]+)", re.sub(r"(?s)<!--.*?(-->|\Z)", "", text[:65_536]))
     match root := found[1].lower() if found else "":
         case "opml":
-            outlines = [e for e in elements(text) if e.name == "outline"]
-            return Reading("opml", _outlines(outlines))
+            return Reading("opml", _outlines(_outline_elements(text)))
         case "urlset" | "sitemapindex":
             return Reading("sitemap", _pages(_locations(text), index=root == "sitemapindex"))
         case "rss" | "feed" | "rdf":
             raise UnreadableFile("The file is a feed, not a list of feeds; add the feed's URL instead.")
     raise UnreadableFile(
-        f"The file is HTML or XML that starts with {quoted(root)}, not OPML or a sitemap; "
+        f"The file is HTML or XML that starts with {quoted(root)}, not OPML, a sitemap or bookmarks; "
         "save its URLs as CSV or as a list."
     )
+
+
+def _outline_elements(text: str) -> list[Element]:
+    try:
+        return [element for element in elements(text) if element.name == "outline"]
+    except UnreadableFile:
+        if (repaired := _ATTRIBUTE.sub(_escape_value, text)) == text:
+            raise
+    return [element for element in elements(repaired) if element.name == "outline"]
+
+
+def _escape_value(attribute: re.Match[str]) -> str:
+    """Some feed readers write a title into its attribute as it is."""
+    value = re.sub("[\0-\x08\x0b\x0c\x0e-\x1f]", "", attribute[2])
+    return attribute[1] + value.replace('"', "&quot;").replace("<", "&lt;") + attribute[3]
 
 
 def _locations(text: str) -> list[tuple[str, str]]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gpoks.importing import changedetection, limits
 from gpoks.importing.archives import Archive, gunzip
+from gpoks.importing.bookmarks import is_bookmarks_html, read_bookmarks_html
 from gpoks.importing.decoding import decode
 from gpoks.importing.delimited import read_delimited
 from gpoks.importing.documents import read_json
@@ -60,7 +61,7 @@ def _read_text(text: str) -> Reading:
     if not head:
         raise UnreadableFile("The file is empty; give one URL a line, or a table with a column named url.")
     if _XML.match(head):
-        return read_xml(text)
+        return read_bookmarks_html(text) if is_bookmarks_html(head) else read_xml(text)
     lines = (line for line in map(str.strip, head.split("\n")) if line and not line.startswith(("#", "//")))
     head = "\n".join(lines)
     if _JSON.match(head):

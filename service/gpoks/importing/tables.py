@@ -8,13 +8,10 @@ from gpoks.importing import cells
 from gpoks.importing.columns import Layout, Link, Row, is_url, url_in
 from gpoks.importing.draft import Draft, flag, quoted
 from gpoks.importing.entries import Problem, Results, UnreadableFile
+from gpoks.importing.fields import REDACTED, chosen, kind_of
 from gpoks.importing.parsing import load_json
-from gpoks.resources import ResourceSpec
 
-_DEFAULTS = {
-    name: field.get_default(call_default_factory=True) for name, field in ResourceSpec.model_fields.items()
-}
-_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}(,\d{3}|\.\d\d0)[A-Za-z]*")  # thousands, or decimals?
+_AMBIGUOUS = re.compile(r"-?[1-9]\d{0,2}(,\d{3}|\.\d\d0)[A-Za-z]*")  # thousands, or decimals?
 
 
 def read_table(rows: Iterable[Row | Problem], layout: Layout) -> Results:
@@ -63,35 +60,44 @@ def _unknown(column: int, header: Sequence[str]) -> str:
 
 
 def _set(draft: Draft, field: str, cell: str) -> None:
-    default = _DEFAULTS.get(field)
+    kind = "flag" if field == "enabled" else kind_of(field)
+    text = "".join(items) if len(items := cells.read(cell)) == 1 else cell
     if field == "id":
         return
-    if field == "header_names":
-        draft.note_withheld_headers(cells.read(cell, cells.separator(field)))
-    elif field == "dismissals":
-        try:
-            draft.add_dismissals(load_json("".join(cells.read(cell))))
-        except UnreadableFile:
-            draft.note("dismissals were left out: the cell must hold JSON, as an export gives it")
-    elif field == "headers":
+    if field == "headers":
         pairs = [line.partition(":") for line in cells.read(cell, cells.separator(field))]
         if not all(colon for _, colon, _ in pairs):
             draft.note("a header was left out: write each as Name: value, on a line of its own")
         draft.add_headers({name.strip(): value for name, colon, value in pairs if colon})
-    elif field == "enabled" or isinstance(default, bool):
-        if (value := flag(cell)) is None:
-            draft.note(f"{field} {quoted(cell)} was left out; use true or false")
-        elif field != "enabled":
-            draft.values[field] = value or (field == "paused" and draft.values.get(field, False))
-        elif not value:
-            draft.values["paused"] = True
-    elif isinstance(default, list):
-        draft.values[field] = cells.read(cell, cells.separator(field))
-    elif field in ("weight", "min_interval", "max_interval"):
-        number = unicodedata.normalize("NFKC", cell).replace(" ", "")
-        if _AMBIGUOUS.fullmatch(number):
-            draft.note(f"{field} {quoted(cell)} is ambiguous and was left out; write 1200 or 1.2, not 1.200")
-        else:
-            draft.values[field] = number.replace(",", ".")
+    elif kind == "texts" or field == "header_names":
+        draft.set_own(field, cells.read(cell, cells.separator(field)))
+    elif field in REDACTED and not text.startswith(("[", "{")):
+        draft.set_own(field, text)
+    elif kind == "structure":
+        try:
+            draft.set_own(field, load_json(text))
+        except UnreadableFile:
+            draft.note(f"{field} was left out: the cell must hold JSON, as an export gives it")
+    elif kind == "flag":
+        _set_flag(draft, field, cell)
+    elif kind == "number":
+        _set_number(draft, field, text)
     else:
-        draft.values[field] = "".join(items) if len(items := cells.read(cell)) == 1 else cell
+        draft.values[field] = chosen(field, text) if kind == "choice" else text
+
+
+def _set_flag(draft: Draft, field: str, cell: str) -> None:
+    if (value := flag(cell)) is None:
+        draft.note(f"{field} {quoted(cell)} was left out; use true or false")
+    elif field != "enabled":
+        draft.values[field] = value or (field == "paused" and draft.values.get(field, False))
+    elif not value:
+        draft.values["paused"] = True
+
+
+def _set_number(draft: Draft, field: str, text: str) -> None:
+    number = unicodedata.normalize("NFKC", text).replace(" ", "").replace("\u2212", "-")
+    if _AMBIGUOUS.fullmatch(number):
+        draft.note(f"{field} {quoted(text)} is ambiguous and was left out; write 1200 or 1.2, not 1.200")
+    else:
+        draft.values[field] = number.replace(",", ".")

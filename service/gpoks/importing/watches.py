@@ -27,6 +27,7 @@ _BOOKKEEPING = re.compile(
     "|notification_(?!urls|muted).*|filter_failure_notification_send|conditions_match_logic|llm_(?!intent).*"
     "|follow_price_changes|in_stock.*|trim_text_whitespace|strip_ignored_lines|use_page_title_in_list"
     "|extract_title_as_title|overrides_watch|tag_colou?r|webdriver_delay|link|open_link"
+    "|save_.*button|csrf_token"
 )
 _ADVICE = {
     "notification_urls": "add them as subscriptions",

@@ -1,16 +1,38 @@
-# Run `make .env` once for the two secrets, then `docker compose up -d`. See docs/deployment.md.
+# Run `make .env` once for the two secrets, then `docker compose up -d`. See docs/operations.md.
 # Every published port is on loopback, and PostgreSQL and NATS publish none.
 
-x-fetching: &fetching
-  GPOKS_HOST_DELAY: ${GPOKS_HOST_DELAY:-}
-  GPOKS_HOST_CONNECTIONS: ${GPOKS_HOST_CONNECTIONS:-}
-  GPOKS_TIMEOUT: ${GPOKS_TIMEOUT:-}
-  GPOKS_PARSE_TIMEOUT: ${GPOKS_PARSE_TIMEOUT:-}
-  GPOKS_MAX_BODY: ${GPOKS_MAX_BODY:-}
-  GPOKS_USER_AGENT: ${GPOKS_USER_AGENT:-}
-  GPOKS_PROXY: ${GPOKS_PROXY:-}
+# Every setting but the two that workers have no use for. They are named one by one, because `env_file` would
+# miss those in the shell and give the workers the secrets.
+x-settings: &settings
   GPOKS_ALLOW_PRIVATE: ${GPOKS_ALLOW_PRIVATE:-}
+  GPOKS_BROWSER: ${GPOKS_BROWSER:-}
+  GPOKS_BROWSER_SANDBOX: ${GPOKS_BROWSER_SANDBOX:-}
+  GPOKS_BUDGET: ${GPOKS_BUDGET:-}
+  GPOKS_CA_BUNDLE: ${GPOKS_CA_BUNDLE:-}
+  GPOKS_HOST_CONNECTIONS: ${GPOKS_HOST_CONNECTIONS:-}
+  GPOKS_HOST_DELAY: ${GPOKS_HOST_DELAY:-}
+  GPOKS_KEEP_CHANGES: ${GPOKS_KEEP_CHANGES:-}
+  GPOKS_KEEP_CHANGES_FOR: ${GPOKS_KEEP_CHANGES_FOR:-}
+  GPOKS_KEEP_POLLS: ${GPOKS_KEEP_POLLS:-}
+  GPOKS_KEEP_VALUES: ${GPOKS_KEEP_VALUES:-}
+  GPOKS_LOG_FORMAT: ${GPOKS_LOG_FORMAT:-json}
   GPOKS_LOG_LEVEL: ${GPOKS_LOG_LEVEL:-}
+  GPOKS_MAX_BODY: ${GPOKS_MAX_BODY:-}
+  GPOKS_MAX_IMPORT: ${GPOKS_MAX_IMPORT:-}
+  GPOKS_MAX_INTERVAL: ${GPOKS_MAX_INTERVAL:-}
+  GPOKS_MIN_INTERVAL: ${GPOKS_MIN_INTERVAL:-}
+  GPOKS_NATS_CA: ${GPOKS_NATS_CA:-}
+  GPOKS_NATS_CERT: ${GPOKS_NATS_CERT:-}
+  GPOKS_NATS_KEY: ${GPOKS_NATS_KEY:-}
+  GPOKS_NATS_REPLICAS: ${GPOKS_NATS_REPLICAS:-}
+  GPOKS_NATS_URL: ${GPOKS_NATS_URL:-}
+  GPOKS_OBJECTIVE: ${GPOKS_OBJECTIVE:-}
+  GPOKS_PARSE_TIMEOUT: ${GPOKS_PARSE_TIMEOUT:-}
+  GPOKS_PROXY: ${GPOKS_PROXY:-}
+  GPOKS_PUBLIC_URL: ${GPOKS_PUBLIC_URL:-}
+  GPOKS_RENDER_BUDGET: ${GPOKS_RENDER_BUDGET:-}
+  GPOKS_TIMEOUT: ${GPOKS_TIMEOUT:-}
+  GPOKS_USER_AGENT: ${GPOKS_USER_AGENT:-}
 
 x-image: &image
   build: .
@@ -18,6 +40,7 @@ x-image: &image
   restart: unless-stopped
   read_only: true
   tmpfs: [/tmp]
+  volumes: ["./deploy/certs:/certs:ro"]
   cap_drop: [ALL]
   stop_grace_period: 20s
 
@@ -27,20 +50,11 @@ x-serve: &serve
     postgres:
       condition: service_healthy
   environment:
-    <<: *fetching
-    GPOKS_DATABASE_URL: postgresql://gpoks@postgres/gpoks
+    <<: *settings
+    GPOKS_DATABASE_URL: ${GPOKS_DATABASE_URL:-postgresql://gpoks@postgres/gpoks}
+    FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-127.0.0.1}
     PGPASSWORD: ${POSTGRES_PASSWORD:?run make .env, or set it yourself}
     GPOKS_API_TOKEN: ${GPOKS_API_TOKEN:?run make .env, or set it yourself}
-    GPOKS_BUDGET: ${GPOKS_BUDGET:-}
-    GPOKS_OBJECTIVE: ${GPOKS_OBJECTIVE:-}
-    GPOKS_MIN_INTERVAL: ${GPOKS_MIN_INTERVAL:-}
-    GPOKS_MAX_INTERVAL: ${GPOKS_MAX_INTERVAL:-}
-    GPOKS_KEEP_CHANGES: ${GPOKS_KEEP_CHANGES:-}
-    GPOKS_KEEP_CHANGES_FOR: ${GPOKS_KEEP_CHANGES_FOR:-}
-    GPOKS_KEEP_POLLS: ${GPOKS_KEEP_POLLS:-}
-    GPOKS_MAX_IMPORT: ${GPOKS_MAX_IMPORT:-}
-    GPOKS_PUBLIC_URL: ${GPOKS_PUBLIC_URL:-}
-    GPOKS_NATS_URL: ${GPOKS_NATS_URL:-}
 
 services:
   gpoks:
@@ -101,9 +115,7 @@ services:
     profiles: [cluster]
     command: ["gpoks", "worker"]
     depends_on: [nats]
-    environment:
-      <<: *fetching
-      GPOKS_NATS_URL: ${GPOKS_NATS_URL:-}
+    environment: *settings
     healthcheck:
       disable: true
 

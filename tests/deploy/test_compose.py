@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -12,9 +13,10 @@ ROOT = Path(__file__).parents[2]
 SECRETS = {"GPOKS_API_TOKEN": "sesame", "POSTGRES_PASSWORD": "hunter2"}
 
 
-def compose(**variables):
-    with tempfile.NamedTemporaryFile() as empty:  # in place of the checkout's own .env
-        command = [program("docker-compose"), "--env-file", empty.name, "--profile", "cluster", "config"]
+def compose(env_file="", **variables):
+    with tempfile.NamedTemporaryFile() as file:  # in place of the checkout's own .env
+        Path(file.name).write_text(env_file)
+        command = [program("docker-compose"), "--env-file", file.name, "--profile", "cluster", "config"]
         environment = {"PATH": os.environ["PATH"], **variables}
         return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
 
@@ -42,7 +44,28 @@ def test_the_service_accepts_the_environment_that_compose_gives_it(monkeypatch):
         "environment"
     ]
     for name, value in environment.items():
-        assert name == "PGPASSWORD" or name.removeprefix("GPOKS_").lower() in Settings.model_fields
+        assert (
+            name in ("PGPASSWORD", "FORWARDED_ALLOW_IPS")
+            or name.removeprefix("GPOKS_").lower() in Settings.model_fields
+        )
         monkeypatch.setenv(name, value)
     settings = Settings()
     assert (settings.budget, settings.min_interval, settings.nats_url) == (5, 300, None)
+    assert settings.log_format == "json"  # as in the image
+
+
+def test_every_setting_in_the_env_file_is_passed_on_but_workers_get_no_secret():
+    given = {f"GPOKS_{name.upper()}": f"the-{name}" for name in Settings.model_fields}
+    env_file = "".join(f"{name}={value}\n" for name, value in given.items())
+    services = yaml.safe_load(compose(env_file, POSTGRES_PASSWORD="hunter2").stdout)["services"]
+    missing = [f"  {name}: ${{{name}:-}}" for name in given if name not in services["gpoks"]["environment"]]
+    assert not missing, "\n".join(["add to x-settings in docker-compose.yml:", *missing])
+    for service in "gpoks", "replica":
+        assert given.items() <= services[service]["environment"].items()
+    del given["GPOKS_API_TOKEN"], given["GPOKS_DATABASE_URL"]
+    assert services["worker"]["environment"] == given
+
+
+def test_the_pages_that_the_compose_file_cites_exist():
+    pages = re.findall(r"docs/\w+\.md", (ROOT / "docker-compose.yml").read_text())
+    assert pages and all((ROOT / page).is_file() for page in pages)

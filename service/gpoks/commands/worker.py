@@ -15,10 +15,11 @@ if TYPE_CHECKING:
 
 _NATS = "nats_url", "nats_ca", "nats_cert", "nats_key", "nats_replicas"
 _FETCHING = "allow_private", "timeout", "max_body", "parse_timeout", "host_connections"
+_RENDERING = "browser", "browser_sandbox"
 
 
 @click.command()
-@setting_flags(*_NATS, *_FETCHING, "user_agent", "proxy", "ca_bundle", "log_level", "log_format")
+@setting_flags(*_NATS, *_FETCHING, *_RENDERING, "user_agent", "proxy", "ca_bundle", "log_level", "log_format")
 def worker(**flags: Any) -> None:
     """Fetch and parse pages for the `gpoks serve` that has the same GPOKS_NATS_URL."""
     require_unix()

@@ -65,8 +65,8 @@ groups:
           summary: The event loop runs late. Lower the budget, or add workers.
 
       - alert: GpoksInternalErrors
-        expr: sum by (job) (increase(gpoks_internal_errors_total[15m])) > 0
+        expr: sum by (job, task) (increase(gpoks_internal_errors_total[15m])) > 0
         for: 1m
         labels: {severity: warning}
         annotations:
-          summary: gpoks met unexpected exceptions. Its log has the details.
+          summary: gpoks met unexpected exceptions in the task {{ $labels.task }}. Its log has the details.

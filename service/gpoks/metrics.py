@@ -20,6 +20,16 @@ _USE_WINDOW = 60.0
 disable_created_metrics()  # type: ignore[no-untyped-call]
 
 
+class _JobCounter:
+    """Prometheus keeps the label `job` for itself and renames ours, so `task` holds the same value."""
+
+    def __init__(self, metrics: "Metrics", name: str, description: str) -> None:
+        self._counter = metrics.counter(name, description, "job", "task")
+
+    def labels(self, job: str) -> Counter:
+        return self._counter.labels(job, job)
+
+
 class Metrics:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -34,10 +44,10 @@ class Metrics:
         self._predicted = self.counter(
             "predicted_changes", "Sum of each poll's predicted chance of a change."
         )
-        self.storage_errors = self.counter(
-            "storage_errors", "Times that the database could not be used.", "job"
+        self.storage_errors = _JobCounter(
+            self, "storage_errors", "Times that the database could not be used."
         )
-        self.internal_errors = self.counter("internal_errors", "Unexpected exceptions.", "job")
+        self.internal_errors = _JobCounter(self, "internal_errors", "Unexpected exceptions.")
         self.deliveries = self.counter("deliveries", "Attempts to deliver a notification.", "outcome")
         for outcome in "delivered", "failed":
             self.deliveries.labels(outcome)

@@ -106,6 +106,7 @@ def test_prometheus_scrapes_every_metric_that_the_rules_and_the_dashboard_use(sq
             try:
                 wait_until(lambda: answers(client, "/-/ready"))
                 wait_until(lambda: query('gpoks_polls_total{outcome="baseline"} == 1'))
+                assert query('gpoks_internal_errors_total{job="gpoks",task="store"}')
                 assert all(isinstance(query(expression), list) for expression in queries)
                 names = set(re.findall(r"gpoks_\w+", " ".join(queries)))
                 assert [name for name in names if not query(name)] == []

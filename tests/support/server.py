@@ -11,6 +11,7 @@ from pathlib import Path
 
 import httpx
 from anyio.from_thread import start_blocking_portal
+from prometheus_client.parser import text_string_to_metric_families
 
 from gpoks.application.service import Service
 from gpoks.server import create_app
@@ -58,11 +59,15 @@ class Api(httpx.Client):
             cursor = {"cursor": page["next"]}
 
     def metric(self, name):
-        """The value of a sample, named with its labels as in the exposition format."""
-        samples = dict(
-            line.rsplit(" ", 1) for line in self.ok("GET", "/metrics").splitlines() if line[0] != "#"
+        """The value of the one sample with this name and these labels, as in the exposition format."""
+        (wanted,) = next(text_string_to_metric_families(f"{name} 0")).samples
+        (value,) = (
+            sample.value
+            for family in text_string_to_metric_families(self.ok("GET", "/metrics"))
+            for sample in family.samples
+            if sample.name == wanted.name and wanted.labels.items() <= sample.labels.items()
         )
-        return float(samples[name])
+        return float(value)
 
     def ready(self):
         try:

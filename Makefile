@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: run demo test lint lock
+.PHONY: run demo test lint lowest lock
 
 run: .venv/installed
 	$(BIN)/gpoks serve $(ARGS)
@@ -20,9 +20,12 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
-# Needs uv.
+lowest: .venv/installed-dev
+	$(BIN)/python .ci/check_lowest.py $(ARGS)
+
+# Needs uv, which `make lint` installs.
 lock:
-	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate \
+	PATH="$(BIN):$$PATH" uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate \
 		--quiet --output-file requirements.lock
 
 # The secrets that docker-compose.yml needs.

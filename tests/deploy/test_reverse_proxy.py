@@ -5,6 +5,7 @@ import socket
 from pathlib import Path
 from xml.etree import ElementTree
 
+import httpx
 import pytest
 from click.testing import CliRunner
 
@@ -64,6 +65,18 @@ def test_locations_the_feed_and_the_openapi_document_name_the_public_address(ser
     links = {link.get("rel"): link.get("href") for link in feed.iterfind(".//{*}link")}
     assert links["self"] == feed.findtext("{*}id") == f"{server.public}/v1/feed.atom?limit=5"
     assert links["related"].startswith(f"{server.public}/resources/{key}")
+
+
+@pytest.mark.parametrize("proxy", ["as documented"], indirect=True)
+def test_a_guesser_is_held_to_its_own_address_whatever_it_claims(server, proxy):
+    def status(address, token, claimed):
+        with Api(
+            server.public, token, transport=httpx.HTTPTransport(verify=False, local_address=address)
+        ) as api:
+            return api.get("/v1/status", headers={"X-Forwarded-For": claimed}).status_code
+
+    assert 429 in (status("127.0.0.2", f"guess{number}", f"127.0.1.{number}") for number in range(40))
+    assert status("127.0.0.3", TOKEN, "127.0.0.2") == 200
 
 
 def test_the_client_commands_take_a_server_with_a_path(server, proxy, site):

@@ -125,6 +125,9 @@ class ResourceSpec(FilterSpec):
 
     url: Annotated[str, AfterValidator(_storable), AfterValidator(check_url)]
     name: Text | None = Field(None, description="What people call it.")
+    key: Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_storable)] | None = Field(
+        None, description="What `gpoks apply` knows it by, even if its URL changes."
+    )
     tags: Tags = Field(default_factory=list, description="For searches and subscriptions.")
     weight: float = Field(
         1.0, ge=1e-6, le=1e6, description="What a change here is worth, relative to others."
@@ -132,6 +135,9 @@ class ResourceSpec(FilterSpec):
     paused: bool = Field(False, description="Poll it only on demand.")
     min_interval: Interval | None = Field(None, description="Replaces GPOKS_MIN_INTERVAL for this resource.")
     max_interval: Interval | None = Field(None, description="Replaces GPOKS_MAX_INTERVAL for this resource.")
+    broken_after: int = Field(
+        3, ge=1, le=1000, description="Failed polls in a row before subscribers are told."
+    )
 
     @model_validator(mode="after")
     def _check_intervals(self) -> Self:

@@ -20,6 +20,7 @@ from gpoks.api import (
     status,
     subscriptions,
     transfer,
+    values,
 )
 from gpoks.api.address import BehindProxy, PublicAddress
 from gpoks.api.head import HeadAsGet
@@ -73,6 +74,7 @@ def create_app(service: Service) -> FastAPI:
         resources,
         polls,
         content,
+        values,
         allocations,
         budget,
         changes,

@@ -1,7 +1,7 @@
 """Whether a change is an alert, and what to say of it."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from gpoks.alerts import noise
@@ -9,7 +9,9 @@ from gpoks.alerts.awaited import sightings
 from gpoks.alerts.conditions import Conditions
 from gpoks.alerts.edits import Edits, LineEdit
 from gpoks.alerts.excerpts import excerpt_of
+from gpoks.alerts.values import Move, Track, move_of
 from gpoks.content.fingerprints import MISSING
+from gpoks.content.measures import Measure
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +25,9 @@ class Circumstances:
     noise_memory: dict[str, Any] | None
     automatic: bool  # whether noise may be held back without the user's say
     now: float
+    name: str | None = None  # what to call the page in a summary
+    track: Track = field(default_factory=Track)
+    measure: Measure = field(default_factory=Measure)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,27 +51,44 @@ def assess(before: str, after: str, given: Circumstances) -> Assessment:
     seen = sightings(conditions, edits) if conditions.awaits_text else []
     fired = {edit for sighting in seen for edit in sighting.edits}
     chosen = {edit for edit in edits.lines if _is_chosen(edit, conditions)} - (churn - fired)
-    summary = "; ".join(map(str, seen)) or _coming_or_going(before, after)
+    is_about_value = conditions.awaits_value or given.kind == "product"
+    move = Move(False, None)
+    if is_about_value or given.measure.currency:
+        move = move_of(given.track, given.measure, conditions, given.name)
+    summary = "; ".join(filter(None, [move.summary, *map(str, seen)])) or _coming_or_going(before, after)
 
-    is_noise = judged.reason is not None and not seen
+    is_awaited = bool(seen) or (is_about_value and move.fires)
+    is_noise = judged.reason is not None and not is_awaited
     if is_noise:
         reason = judged.reason
-    elif conditions.awaits_text and not seen:
-        reason = "None of the texts that it waits for appeared or disappeared."
+    elif (conditions.awaits_text or conditions.awaits_value) and not is_awaited:
+        reason = _not_awaited(conditions)
     elif conditions.only and not chosen:
         reason = f"No line was {conditions.only}."
     else:
         reason = None
     ordered = sorted(edits.lines, key=lambda edit: (edit not in fired, edit in churn, edit not in chosen))
+    excerpt = excerpt_of(edits, ordered, given.kind, given.headings) or summary or ""
     return Assessment(
         reason,
         is_noise,
         summary,
         sum(edit.new is not None for edit in edits.lines),
         sum(edit.old is not None for edit in edits.lines),
-        excerpt_of(edits, ordered, given.kind, given.headings) or summary or "",
+        f"{move.summary}\n{excerpt}" if is_about_value and move.summary else excerpt,
         judged.memory,
     )
+
+
+def _not_awaited(conditions: Conditions) -> str:
+    moves = {"fall below": conditions.below, "rise above": conditions.above, "move by": conditions.moves_by}
+    wanted = [
+        f"{words} {str(limit).removesuffix('.0')}" for words, limit in moves.items() if limit is not None
+    ]
+    reasons = [f"The value did not {' or '.join(wanted)} with this change."] if wanted else []
+    if conditions.awaits_text:
+        reasons.append("None of the texts that it waits for appeared or disappeared.")
+    return " ".join(reasons)
 
 
 def _is_churn(edit: LineEdit, judged: noise.Judgement) -> bool:

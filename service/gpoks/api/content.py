@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Body
 from fastapi.responses import PlainTextResponse
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from gpoks.api.common import Id, Page, Running
 from gpoks.api.resource_view import ResourceView, full_view
@@ -25,12 +25,19 @@ class Preview(BaseModel):
     kind: str
     encoding: str | None
     ignored: list[IgnoredView]
+    title: str | None
+    value: float | None
+    currency: str | None
+    in_stock: bool | None
+    evidence: list[str] = Field(description="For a product: what was found, and where.")
+    warnings: list[str]
+    needs_browser: bool
 
 
 class SuggestionView(BaseModel):
     id: str
     reason: str
-    field: Literal["ignore", "exclude", "unordered", "ignore_order"]
+    field: Literal["ignore", "exclude", "unordered", "ignore_order", "product"]
     value: str | bool
     examples: list[str]
 
@@ -47,9 +54,8 @@ async def preview(service: Running, id: Id, filters: Annotated[FilterSpec | None
 
     Fields that are left out keep the resource's own values, as in PATCH. Nothing is saved.
     """
-    return asdict(
-        await content.preview(service, id, filters.model_dump(exclude_unset=True) if filters else {})
-    )
+    found = await content.preview(service, id, filters.model_dump(exclude_unset=True) if filters else {})
+    return asdict(found) | asdict(found.facts) | asdict(found.measure)
 
 
 @router.get("/{id}/suggestions", response_model=Page[SuggestionView])

@@ -19,7 +19,14 @@ from gpoks.storage.records import State, StoredResource
 class _Standing(BaseModel):
     id: int
     title: str | None = Field(description="The page's own.")
-    state: State = Field(description="`pending` until the baseline; `broken` after three failures in a row.")
+    value: float | None = Field(
+        description="The product's price, or else the one number in the watched text."
+    )
+    currency: str | None
+    in_stock: bool | None
+    state: State = Field(
+        description="`pending` until the baseline; `broken` after `broken_after` failures in a row."
+    )
     noisy: bool = Field(description="At least 9 of the last 10 polls found a change other than noise.")
     error: str | None
     error_kind: str | None

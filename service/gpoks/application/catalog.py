@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from gpoks.alerts.conditions import Conditions
 from gpoks.application.service import Service
 from gpoks.storage import resources, schedule
 from gpoks.storage.records import StoredResource
@@ -35,6 +36,12 @@ def _warnings(resource: StoredResource, paused_until: float | None) -> list[str]
     found = resource.warning.split("\n") if resource.warning else []
     if resource.needs_browser:
         found.append("the page seems to be built by a script, so most of it may be unseen without a browser")
+    has_value = resource.value is not None or resource.in_stock is False
+    if resource.fingerprint and not has_value and resource.pick(Conditions).awaits_value:
+        found.append(
+            "below, above and moves_by need a value, but the watched text is not one number; "
+            "set product, or select the number with css"
+        )
     if paused_until:
         found.append(
             f"{resource.host} has asked for a pause with Retry-After, until {format_time(paused_until)}"

@@ -9,6 +9,7 @@ from gpoks.compression import unpack
 from gpoks.content.extract import Extraction, extract
 from gpoks.content.filters import Filters
 from gpoks.content.fingerprints import MISSING, fingerprint_of
+from gpoks.content.product_offer import product_offers
 from gpoks.content.suggest import Suggestion, Version, accept, suggest
 from gpoks.errors import NotFound
 from gpoks.resources import FILTER_FIELDS, FilterSpec
@@ -44,16 +45,23 @@ async def preview(service: Service, key: int, edits: dict[str, Any]) -> Extracti
     if body.content_type == MISSING_TYPE:
         return Extraction(MISSING, fingerprint_of(MISSING), "text", None)
     return await service.worker.parsers.call(
-        extract, unpack(body.body), body.content_type, spec.filters(), body.url, explain=True, limit=limit
+        extract,
+        unpack(body.body),
+        body.content_type,
+        spec.filters(),
+        body.url,
+        explain=True,
+        limit=limit,
+        previous_value=resource.value,
     )
 
 
 async def _offers_for(service: Service, resource: StoredResource) -> list[Suggestion]:
     bodies = await asyncio.to_thread(editing.latest_bodies, service, resource.id)
-    if len(bodies) < 2:
-        return []
     versions = [Version(unpack(body.body), body.content_type, body.url) for body in bodies]
-    return await service.worker.parsers.call(suggest, versions, resource.pick(Filters))
+    parsers, filters = service.worker.parsers, resource.pick(Filters)
+    found = await parsers.call(product_offers, versions[-1], filters) if versions else []
+    return found + (await parsers.call(suggest, versions, filters) if len(versions) > 1 else [])
 
 
 async def offers(service: Service, key: int) -> list[Suggestion]:

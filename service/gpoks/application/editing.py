@@ -21,8 +21,9 @@ from gpoks.storage.records import Body, Memory, StoredResource
 from gpoks.worker.page import Reading
 
 _ATTEMPTS = 5
-_NO_BASELINE = {"fingerprint": None, "known_at": None}
+_NO_BASELINE = dict.fromkeys(["fingerprint", "known_at"])
 _ANOTHER_PAGE = {"title": None, "warning": None, "needs_browser": False}
+_NO_VALUE = dict.fromkeys(["value", "currency", "in_stock"])
 # Edits of one resource queue here, so that only polls and other replicas can make one start again.
 _queues: WeakValueDictionary[tuple[Service, int], asyncio.Lock] = WeakValueDictionary()
 
@@ -164,11 +165,18 @@ def _store(
         values = _consequences(old, spec)
         if spec.url != old.url:
             versions.drop_bodies(connection, old)
-            values |= _ANOTHER_PAGE | {"memory": _memory_for_another_page(past.memory_of(connection, old.id))}
+            values |= (
+                _ANOTHER_PAGE
+                | _NO_VALUE
+                | {"memory": _memory_for_another_page(past.memory_of(connection, old.id))}
+            )
         elif baseline:
-            values |= store_as_baseline(connection, old, baseline, service.clock.now()) | {
-                "known_at": old.known_at
-            }
+            values |= store_as_baseline(
+                connection, old, baseline, service.clock.now(), service.settings.keep_values
+            )
+            values["known_at"] = old.known_at
+        elif "fingerprint" in values:
+            values |= _NO_VALUE
         resources.replace(connection, old, spec, values)
         return resources.get(connection, old.id)
 

@@ -32,7 +32,7 @@ def add(remote: Remote, urls: tuple[str, ...], **fields: Any) -> None:
 @click.option("--state", type=click.Choice(["pending", "ok", "failing", "broken", "paused"]))
 def list_resources(remote: Remote, **query: str | None) -> None:
     """List the resources."""
-    columns = ["id", "state", "changes", "changed_at", "name", "url", "tags", "error"]
+    columns = ["id", "state", "changes", "changed_at", "value", "currency", "name", "url", "tags", "error"]
     remote.show_table(remote.items("/v1/resources", **query), columns, "No resources; try `gpoks add URL`.")
 
 

@@ -31,7 +31,9 @@ def _flag(name: str, schema: dict[str, Any]) -> Callable[[Command], Command]:
                 flag, name, multiple=True, callback=_pairs, metavar="'NAME: VALUE'", help=text
             )
     # The service checks the value, and reads a number from text.
-    return click.option(flag, name, type=float if schema.get("type") == "number" else str, help=text)
+    return click.option(
+        flag, name, type={"number": float, "integer": int}.get(schema.get("type", ""), str), help=text
+    )
 
 
 def resource_flags(command: Command) -> Command:

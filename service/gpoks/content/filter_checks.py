@@ -33,6 +33,11 @@ def _check_combination(filters: Filters) -> None:
     for_text = [name for name in ("ignore", "keep", "ignore_order") if getattr(filters, name)]
     if filters.raw and (others := selectors + for_markup + for_text):
         raise ValueError(f"raw: it compares every byte, so {others[0]} would do nothing; remove one of them")
+    finds_the_price = filters.product and not (filters.css or filters.xpath)
+    if finds_the_price and (others := ["raw"] * filters.raw + selectors + for_markup + for_text):
+        raise ValueError(
+            f"product: it finds the price by itself, so {others[0]} would do nothing; remove one of them"
+        )
     if filters.jsonpath is not None and for_markup:
         raise ValueError(
             f"{for_markup[0]}: it applies to HTML and XML, not with jsonpath; remove one of them"

@@ -18,7 +18,7 @@ class Filters:
     ] = ()
     ignore_order: Annotated[bool, Option("The same lines in another order are no change.")] = False
     raw: Annotated[bool, Option("Compare bytes instead of text.")] = False
-    links: Annotated[bool, Option("Watch the targets of links too.")] = False
+    links: Annotated[bool, Option("Watch the URLs of links, images and frames too.")] = False
     encoding: Annotated[str | None, Option("Read the page in this encoding, whatever it declares.")] = None
     auto_ignore: Annotated[bool, Option("Leave out request ids, consent banners and the like.")] = True
 
@@ -29,6 +29,9 @@ class Filters:
     keep: Annotated[
         tuple[str, ...], Option("Regular expressions (RE2); only lines that match one are watched.")
     ] = ()
+    product: Annotated[
+        bool, Option("Watch only the main price and availability. `css` or `xpath` can point at the price.")
+    ] = False
     allow_missing: Annotated[
         bool, Option("A 404, a 410 or a selector without a match is a state of the page, not a failure.")
     ] = False

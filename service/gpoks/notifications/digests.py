@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gpoks.notifications.events import Payload, headline, one_line, page_name
+from gpoks.notifications.events import Payload, excerpt_of, headline, one_line, page_name
 from gpoks.notifications.medium import Medium, size
 from gpoks.units import format_time
 
@@ -56,7 +56,7 @@ def _gist(event: Payload) -> str:
 def default_entry(event: Payload) -> str:
     """An event as it stands under its page's heading."""
     when = event["timestamp"][:16].replace("T", " ")
-    details = (event["data"].get(name) for name in ("excerpt", "error"))
+    details = excerpt_of(event["data"]), event["data"].get("error")
     return "\n".join([f"{when} UTC: {_gist(event)}", *filter(None, details)])
 
 

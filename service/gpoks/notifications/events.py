@@ -35,6 +35,12 @@ def page_name(data: Mapping[str, Any]) -> str:
     return one_line(data.get("name") or data.get("title") or data.get("url") or "")
 
 
+def excerpt_of(data: Mapping[str, Any]) -> str:
+    """Without the summary, with which the excerpt of a price starts for those who read nothing else."""
+    excerpt: str = data.get("excerpt") or ""
+    return excerpt.removeprefix(f"{data.get('summary')}\n")
+
+
 def default_subject(event: Payload) -> str:
     page, summary = page_name(event["data"]), event["data"].get("summary")
     if summary:
@@ -46,7 +52,7 @@ def default_body(event: Payload, already_shown: str = "") -> str:
     """Leaves out a summary or a title that is part of `already_shown`."""
     data = event["data"]
     lead = [text for name in ("summary", "title") if (text := data.get(name)) and text not in already_shown]
-    rest = [text for name in ("excerpt", "error", "url", "link") if (text := data.get(name))]
+    rest = [text for text in (excerpt_of(data), *map(data.get, ("error", "url", "link"))) if text]
     return "\n\n".join(lead + rest) or headline(event["type"])
 
 

@@ -1,10 +1,13 @@
 """Recording a change, and holding it back until a second poll confirms it where that is asked for."""
 
 from dataclasses import replace
+from decimal import Decimal
 
 from gpoks.alerts.assessing import Assessment, Circumstances, assess
 from gpoks.alerts.conditions import Conditions
+from gpoks.alerts.values import Track
 from gpoks.compression import unpack
+from gpoks.content.measures import Measure
 from gpoks.settings import Settings
 from gpoks.storable import storable
 from gpoks.storage.records import Memory, Past, Verdict
@@ -23,34 +26,56 @@ def record(verdict: Verdict, about: About | None, past: Past, memory: Memory, se
     resource, waiting = verdict.resource, past.unconfirmed
     if resource.confirm_at is not None:
         verdict.values["confirm_at"] = None
-        memory.pop("unconfirmed", None)
         verdict.settled = waiting and waiting._replace(alert=True, reason=None)
+        memory.pop("unconfirmed", None)
+        memory.pop("settled_track", None)
+    if about and verdict.poll.outcome == "baseline":
+        restart_track(memory, about.measure)
     if verdict.poll.outcome != "changed" or verdict.text is None or about is None:
         return
 
-    conditions, now, text = resource.pick(Conditions), verdict.poll.polled_at, unpack(verdict.text).decode()
-    automatic = resource.options.get("auto_ignore", True)
-    given = Circumstances(
-        conditions, about.kind, about.facts.headings, past.dismissals, memory.get("noise"), automatic, now
-    )
+    text, given = unpack(verdict.text).decode(), _circumstances(verdict, about, past)
     found = assess(past.text(), text, given)
     memory["noise"], verdict.is_noise = found.noise_memory, found.is_noise
     from_version = None
     # After an edit of the filters, the texts from before it cannot be compared with this one.
     if waiting and waiting.version == resource.version and past.text_before_unconfirmed is not None:
+        given = replace(given, track=Track(*past.memory.get("settled_track", ())))
         if text == past.text_before_unconfirmed:
             found, verdict.is_noise = replace(found, reason=_UNDOES), True
-            verdict.settled = waiting._replace(reason=_DID_NOT_LAST)
         else:
             found, from_version = assess(past.text_before_unconfirmed, text, given), waiting.base_version
-            verdict.settled = waiting._replace(reason=_DID_NOT_LAST if found.reason else _OVERTAKEN)
-    elif conditions.confirm and found.reason is None:
+        verdict.settled = waiting._replace(reason=_DID_NOT_LAST if found.reason else _OVERTAKEN)
+    if (track := given.track.after(about.measure, alerted=found.reason is None)) != Track():
+        memory["track"] = list(track)
+    if given.conditions.confirm and found.reason is None and from_version is None:
         found = replace(found, reason=_WAITING)
-        memory["unconfirmed"] = resource.version + 1
-        verdict.values["confirm_at"] = now + min(
-            CONFIRM_AFTER, resource.min_interval or settings.min_interval
-        )
+        memory["unconfirmed"], memory["settled_track"] = resource.version + 1, list(given.track)
+        wait = min(CONFIRM_AFTER, resource.min_interval or settings.min_interval)
+        verdict.values["confirm_at"] = verdict.poll.polled_at + wait
     _add_change(verdict, found, from_version)
+
+
+def restart_track(memory: Memory, measure: Measure) -> None:
+    """At a baseline. If the value is the one last seen, it is the same thing that is watched."""
+    if (track := Track(*memory.get("track", ()))).last is None or Decimal(track.last) != measure.value:
+        memory["track"] = list(Track().after(measure))
+
+
+def _circumstances(verdict: Verdict, about: About, past: Past) -> Circumstances:
+    resource = verdict.resource
+    return Circumstances(
+        resource.pick(Conditions),
+        about.kind,
+        about.facts.headings,
+        past.dismissals,
+        past.memory.get("noise"),
+        automatic=resource.options.get("auto_ignore", True),
+        now=verdict.poll.polled_at,
+        name=resource.name or about.measure.product_name or about.facts.title,
+        track=Track(*past.memory.get("track", ())),
+        measure=about.measure,
+    )
 
 
 def _add_change(verdict: Verdict, found: Assessment, from_version: int | None) -> None:

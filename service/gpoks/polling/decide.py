@@ -1,7 +1,5 @@
 """What to ask of a worker, and what its answer means. Pure functions of what is stored of a resource."""
 
-from typing import Any
-
 from gpoks.alerts.stand_ins import Outline, is_like, why_not_the_page
 from gpoks.content.fingerprints import is_outdated, version_of
 from gpoks.errors import Kind
@@ -9,12 +7,13 @@ from gpoks.fetching.options import RequestOptions
 from gpoks.polling import changes
 from gpoks.polling.failures import NO_FAILURE as NO_FAILURE
 from gpoks.polling.failures import record_failure
+from gpoks.polling.pages import page_columns, value_columns
 from gpoks.settings import Settings
 from gpoks.storable import storable
 from gpoks.storage.records import RECENT_POLLS, Memory, Past, Poll, PollOutcome, StoredResource, Verdict
 from gpoks.worker.backend import GONE
 from gpoks.worker.jobs import Job
-from gpoks.worker.outcomes import About, Failed, Outcome, Parsed, Result, SameBytes
+from gpoks.worker.outcomes import Failed, Outcome, Parsed, Result, SameBytes
 
 # Some servers answer 304 whatever has happened, so validators are trusted only this far.
 TRUSTED_NOT_MODIFIED, TRUSTED_SECONDS = 9, 3 * 86_400
@@ -35,6 +34,7 @@ def make_job(resource: StoredResource, now: float, manual: bool = False) -> Job:
         last_modified=resource.last_modified if trusted else None,
         body_hash=resource.body_hash if current else None,
         fingerprint=resource.fingerprint,
+        value=resource.value,
         **resource.arguments_for(RequestOptions),
     )
 
@@ -82,13 +82,6 @@ def decide(
     if memory != past.memory:
         verdict.values["memory"] = memory
     return verdict
-
-
-def page_columns(about: About) -> dict[str, Any]:
-    """The columns of a resource that say what its page is like."""
-    facts = about.facts
-    title, warning = (storable(text) if text else None for text in (facts.title, "\n".join(facts.warnings)))
-    return {"title": title, "warning": warning, "needs_browser": facts.needs_browser}
 
 
 def _refuse_stand_in(resource: StoredResource, result: Result, memory: Memory) -> Result:
@@ -148,4 +141,6 @@ def _record_success(verdict: Verdict, result: Result, memory: Memory) -> None:
         memory["outline"] = list(result.about.outline) if result.about.outline else None
     if verdict.poll.outcome != "unchanged":
         verdict.text = result.text
+        measured, verdict.new_value = value_columns(resource, result.about.measure, now)
+        values |= measured
         values |= {"version": resource.version + 1, "fingerprint": result.fingerprint}

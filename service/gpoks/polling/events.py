@@ -10,7 +10,7 @@ from gpoks.content.diff import clip
 from gpoks.storage.records import Event, Verdict
 from gpoks.units import format_time
 
-_ABOUT_THE_PAGE = ("title",)
+_ABOUT_THE_PAGE = "title", "value", "currency", "in_stock"
 _OPENING = 300  # characters
 
 

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from gpoks.resources import DEFAULTS
 from gpoks.settings import Settings
 from gpoks.storage.records import StoredResource, Verdict
 from gpoks.worker.outcomes import Failed
 
-BROKEN_AFTER = 3  # failures in a row
+BROKEN_AFTER: int = DEFAULTS["broken_after"]
 LONGEST_RETRY_AFTER = 86_400
 # Another host's limit is no failure of the resource, but nobody should be kept from a page for ever unawares.
 LONGEST_EXCUSE = 3 * 86_400
@@ -40,7 +41,10 @@ def record_failure(
         "error": verdict.poll.error,
     }
     if not (offline or (failure.excused and failing_for < LONGEST_EXCUSE)):
-        broken = resource.failures + 1 >= BROKEN_AFTER or resource.health == "broken"
+        broken = (
+            resource.failures + 1 >= resource.options.get("broken_after", BROKEN_AFTER)
+            or resource.health == "broken"
+        )
         verdict.notice = "broken" if broken and resource.health != "broken" else None
         verdict.values |= {"health": "broken" if broken else "failing", "failures": resource.failures + 1}
     if verdict.poll.status is not None and verdict.poll.status < 300:

@@ -92,7 +92,7 @@ class Loop:
         renewed = False
         if term := self.term:
             with self.edge("tick", term):
-                await renew_baseline(term, self._parsers, outcome.resource_id, self._settings.max_body)
+                await renew_baseline(term, self._parsers, outcome.resource_id, self._settings)
                 renewed = True
         self._queue(outcome if renewed else replace(outcome, result=Skipped()))
 

@@ -18,7 +18,7 @@ from gpoks.polling.in_flight import EarlyPoll, PollsInFlight
 from gpoks.polling.network import SILENT_HOSTS, NetworkWatch
 from gpoks.polling.planner import Planner
 from gpoks.settings import Settings
-from gpoks.storage import outbox, past, resources, schedule, verdicts
+from gpoks.storage import outbox, past, resources, schedule, values, verdicts
 from gpoks.storage.leadership import Term
 from gpoks.storage.records import Event, Past, StoredResource, Verdict
 from gpoks.worker.outcomes import Failed, Outcome, Skipped
@@ -86,6 +86,10 @@ class Recorder:
             with self._lock:
                 self._learn(decided, current)
             verdicts.write(connection, decided, self._settings.keep_changes, self._settings.keep_polls)
+            new_values = [
+                (verdict.resource.id, verdict.new_value) for verdict in decided if verdict.new_value
+            ]
+            values.add(connection, new_values, self._settings.keep_values)
             outage = self._watch_network(connection, decided)
             outbox.enqueue(
                 connection, events_of(decided, self._settings.public_url) + outage, self._clock.now()

@@ -7,8 +7,9 @@ from sqlalchemy import Connection
 from gpoks.compression import unpack
 from gpoks.content.filters import Filters
 from gpoks.errors import PollError
-from gpoks.polling.decide import page_columns
-from gpoks.storage import past, versions
+from gpoks.polling.changes import restart_track
+from gpoks.polling.pages import page_columns, value_columns
+from gpoks.storage import past, values, versions
 from gpoks.storage.records import Body, StoredResource
 from gpoks.worker.backend import Download
 from gpoks.worker.outcomes import Failed
@@ -16,18 +17,20 @@ from gpoks.worker.page import Reading, read_download
 from gpoks.worker.parsers import Parsers
 
 
-async def reread(parsers: Parsers, body: Body, filters: Filters, limit: int) -> Reading | None:
+async def reread(
+    parsers: Parsers, body: Body, filters: Filters, limit: int, value: float | None = None
+) -> Reading | None:
     """None if the body cannot be read with these filters."""
     download = Download(unpack(body.body), body.content_type, body.url)
     try:
-        reading = await parsers.call(read_download, download, filters, None, limit)
+        reading = await parsers.call(read_download, download, filters, None, limit, value)
     except PollError:
         return None
     return None if isinstance(reading, Failed) else reading
 
 
 def store_as_baseline(
-    connection: Connection, old: StoredResource, reading: Reading, taken_at: float
+    connection: Connection, old: StoredResource, reading: Reading, taken_at: float, keep_values: int
 ) -> dict[str, Any]:
     """Add the reading as a version that no change leads to. Returns the columns to set on the resource."""
     assert reading.text is not None
@@ -36,7 +39,9 @@ def store_as_baseline(
     memory.pop("noise", None)  # It is about lines as the earlier reading had them.
     if not memory.get("outline") and reading.about.outline:
         memory["outline"] = list(reading.about.outline)
+    restart_track(memory, reading.about.measure)
+    measured, new_value = value_columns(old, reading.about.measure, taken_at)
+    values.add(connection, [(old.id, new_value)] if new_value else [], keep_values)
     version = versions.replace_baseline(connection, old, taken_at, reading.text, reading.body)
-    return {"version": version, "fingerprint": reading.fingerprint, "memory": memory} | page_columns(
-        reading.about
-    )
+    stored = {"version": version, "fingerprint": reading.fingerprint, "memory": memory}
+    return stored | page_columns(reading.about) | measured

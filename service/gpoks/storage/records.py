@@ -59,6 +59,9 @@ class StoredResource:
     warning: str | None = None  # a doubt about how the page was last read
     needs_browser: bool = False
     confirm_at: float | None = None  # when the poll is due that confirms its latest change
+    value: float | None = None
+    currency: str | None = None
+    in_stock: bool | None = None
 
     @property
     def turn(self) -> int:
@@ -113,10 +116,19 @@ class Change(NamedTuple):
     summary: str | None = None  # what fired the alert
     from_version: int | None = None  # None for the version before
     title: str | None = None  # of its page
+    read: bool = False
 
     @property
     def base_version(self) -> int:
         return self.version - 1 if self.from_version is None else self.from_version
+
+
+class Value(NamedTuple):
+    version: int
+    at: float
+    value: float | None
+    currency: str | None
+    in_stock: bool | None
 
 
 class Dismissal(NamedTuple):
@@ -138,6 +150,8 @@ class Memory(TypedDict, total=False):
     awaited: bool  # it has no baseline, since the page or the element was not there
     noise: dict[str, Any]  # the evidence of `alerts.noise`
     unconfirmed: int  # the version that the change leads to which waits for its confirming poll
+    track: list[Any]  # a `Track` of its values
+    settled_track: list[Any]  # as that was before the unconfirmed change
 
 
 @dataclass(slots=True)
@@ -179,6 +193,7 @@ class Verdict:
     body: Body | None = None
     rejected_body: Body | None = None  # of a failed poll, kept for previews
     change: dict[str, Any] | None = None  # columns of a new change
+    new_value: Value | None = None  # for its history
     is_noise: bool = False  # the change says nothing about how busy the page is
     settled: Change | None = None  # a change that waited for this poll, as it is now
     change_id: int | None = None  # set once written

@@ -85,6 +85,9 @@ resources = Table(
     Column(
         "memory", JSON(none_as_null=True)
     ),  # a `records.Memory`, read only when a poll finds something new
+    Column("value", Double),
+    Column("currency", Text),
+    Column("in_stock", Boolean),
     Index("resources_identity", "identity", unique=True),
     Index("resources_host", "host"),
     Index("resources_state", "paused", "health", "id"),
@@ -159,9 +162,23 @@ changes = Table(
     Column("reason", Text),
     Column("summary", Text),
     Column("from_version", BigInteger),
+    Column("read", Boolean, nullable=False, server_default=false()),
     Index("changes_resource", "resource_id", "number", unique=True),
     Index("changes_detected_at", "detected_at"),
     sqlite_autoincrement=True,
+)
+
+# A row for each version at which the value, its currency or the availability became something else.
+value_history = Table(
+    "value_history",
+    metadata,
+    _owner(),
+    Column("version", BigInteger, primary_key=True),
+    Column("at", Double, nullable=False),
+    Column("value", Double),
+    Column("currency", Text),
+    Column("in_stock", Boolean),
+    sqlite_with_rowid=False,
 )
 
 dismissals = Table(

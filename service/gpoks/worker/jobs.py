@@ -26,6 +26,7 @@ class Job(RequestOptions):
     last_modified: str | None = None
     body_hash: str | None = None  # of the last body that was read; an identical one is not parsed
     fingerprint: str | None = None  # of the baseline; text with the same one is not sent back
+    value: float | None = None  # as last read, which helps to settle a number such as 1.299
     serial: int = 0  # tells attempts at the same revision apart
     obey_robots: InitVar[bool | None] = None  # how release 0.1 said `ignore_robots`
 

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, Self
 
 from gpoks.alerts.stand_ins import Outline
 from gpoks.content.document import PageFacts
+from gpoks.content.measures import Measure
 from gpoks.errors import Kind, NoMatch, PollError
 from gpoks.storable import storable
 from gpoks.worker.jobs import Ticket
@@ -33,6 +34,7 @@ class About:
 
     kind: str = "text"
     facts: PageFacts = field(default_factory=PageFacts)
+    measure: Measure = field(default_factory=Measure)
     outline: Outline | None = None  # only along with new text
 
 

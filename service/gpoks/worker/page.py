@@ -20,20 +20,29 @@ class Reading(NamedTuple):
     about: About
 
 
-def read_download(download: Download, filters: Filters, known: str | None, limit: int) -> Reading | Failed:
-    """`known` is the baseline's fingerprint, and `limit` the most bytes that a file may unpack to."""
+def read_download(
+    download: Download, filters: Filters, known: str | None, limit: int, value: float | None = None
+) -> Reading | Failed:
+    """`known` is the baseline's fingerprint. The other arguments are passed to `extract`."""
     body = Body(pack(download.body), download.content_type, download.url)
     if download.is_missing:
         fingerprint = fingerprint_of(MISSING)
         return Reading(body, fingerprint, None if fingerprint == known else pack(MISSING.encode()), About())
     try:
-        found = extract(download.body, download.content_type or "", filters, download.url, limit=limit)
+        found = extract(
+            download.body,
+            download.content_type or "",
+            filters,
+            download.url,
+            limit=limit,
+            previous_value=value,
+        )
     except PollError as error:
         kept = body if download.body else None
         return replace(Failed.of(error), body=kept, outline=_outline(download, filters, None, limit))
     if found.fingerprint == known:
         return Reading(body, known, None, About(found.kind, replace(found.facts, headings=())))
-    about = About(found.kind, found.facts, _outline(download, filters, found, limit))
+    about = About(found.kind, found.facts, found.measure, _outline(download, filters, found, limit))
     return Reading(body, found.fingerprint, pack(found.text.encode(errors="replace")), about)
 
 

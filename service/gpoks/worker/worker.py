@@ -98,7 +98,7 @@ class Worker:
         self._waiting_bytes += size
         try:
             read = await self.parsers.call(
-                read_download, download, job.filters, job.fingerprint, self._max_body
+                read_download, download, job.filters, job.fingerprint, self._max_body, job.value
             )
         finally:
             self._waiting_bytes -= size

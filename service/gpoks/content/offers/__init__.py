@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from gpoks.content.filters import Filters
 
-Field = Literal["ignore", "exclude", "unordered", "ignore_order"]
+Field = Literal["ignore", "exclude", "unordered", "ignore_order", "product"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +26,6 @@ def offer(reason: str, field: Field, value: str | bool, examples: list[str]) -> 
 def accept(filters: Filters, suggestion: Suggestion) -> Filters:
     """The filters with the rule added; accepting it twice adds it once."""
     value: Any = suggestion.value
-    if suggestion.field != "ignore_order":
+    if isinstance(value, str):
         value = tuple(dict.fromkeys([*getattr(filters, suggestion.field), value]))
     return replace(filters, **{suggestion.field: value})

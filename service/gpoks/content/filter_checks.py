@@ -29,7 +29,7 @@ def _check_combination(filters: Filters) -> None:
     selectors = [name for name in ("css", "xpath", "jsonpath") if getattr(filters, name) is not None]
     if len(selectors) > 1:
         raise ValueError(f"{selectors[0]}: it cannot be combined with {selectors[1]}; use only one of them")
-    for_markup = [name for name in ("exclude", "unordered", "links") if getattr(filters, name)]
+    for_markup = [name for name in ("exclude", "unordered", "links", "markup") if getattr(filters, name)]
     for_text = [name for name in ("ignore", "keep", "ignore_order") if getattr(filters, name)]
     if filters.raw and (others := selectors + for_markup + for_text):
         raise ValueError(f"raw: it compares every byte, so {others[0]} would do nothing; remove one of them")

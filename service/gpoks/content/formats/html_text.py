@@ -11,9 +11,10 @@ from gpoks.content.filters import Filters
 from gpoks.content.formats import dom, facts
 from gpoks.content.formats.hidden import hidden_elements
 from gpoks.content.formats.html_edit import edit_page
+from gpoks.content.formats.html_source import source_lines
 from gpoks.content.formats.script_shell import is_script_shell
 from gpoks.content.formats.unwatched import note_element
-from gpoks.content.text import BREAK, Log, blocks
+from gpoks.content.text import BREAK, Log, blocks, plain_lines
 from gpoks.errors import Kind, NoMatch, PollError
 
 _ERROR_TITLE = re.compile(
@@ -33,7 +34,11 @@ def read_html(markup: bytes, filters: Filters, url: str, log: Log) -> Document:
     page = dom.parse(markup)
     # Reading edits the tree, so the facts come first.
     title, language, shell = facts.title_of(page), facts.language_of(page), is_script_shell(page)
-    if filters.xpath is None and filters.css is None:
+    whole = filters.xpath is None and filters.css is None
+    if whole and filters.markup:
+        sent = plain_lines(markup.decode())
+        watched = _Watched(source_lines(page, page.css("html"), filters, log) if filters.exclude else sent)
+    elif whole:
         watched = _read_body(page, filters, url, log)
         if filters.auto_ignore and len(watched.lines) < 10:
             _refuse_error_page(title)
@@ -105,6 +110,8 @@ def _read_selection(page: LexborHTMLParser, markup: bytes, filters: Filters, url
 def _read_matches(
     page: LexborHTMLParser, matches: list[LexborNode], filters: Filters, url: str, log: Log
 ) -> _Watched:
+    if filters.markup:
+        return _Watched(source_lines(page, matches, filters, log))
     assert page.root is not None
     roots = dom.outermost(matches)
     hidden = hidden_elements(page.root)
@@ -157,5 +164,7 @@ def _read_xpath(
     page = dom.parse(marked)
     if not (matches := page.css(f"[{MATCHED}]")):
         raise nothing_matches("xpath", xpath)
+    for node in matches:
+        del node.attrs[MATCHED]
     watched = _read_matches(page, matches, filters, url, log)
     return _Watched(watched.lines + lines, watched.headings)

@@ -42,7 +42,7 @@ def xml_document(data: bytes, filters: Filters, log: Log, start: int = 0) -> Doc
 
     outliner = Outliner(unordered, filters.ignore_order)
     if selected:
-        parts = [_selected_lines(item, outliner, log) for item in selected]
+        parts = [_selected_lines(item, outliner, filters.markup, log) for item in selected]
         lines = [line for part in (sorted(parts) if filters.ignore_order else parts) for line in part]
         return Document(lines, kind, facts=feed_facts(root) if kind == "feed" else PageFacts())
     whole = (
@@ -61,10 +61,10 @@ def _junk_lines(junk: str, may_leave_out: bool, log: Log) -> list[str]:
     return blocks(junk.replace(BREAK, " ").replace("\n", BREAK))
 
 
-def _selected_lines(item: Any, outliner: Outliner, log: Log) -> list[str]:
+def _selected_lines(item: Any, outliner: Outliner, markup: bool, log: Log) -> list[str]:
     if isinstance(item, str):
         return blocks(item)
-    if len(item) or (item.attrib and not item.text):
+    if markup or len(item) or (item.attrib and not item.text):
         return outliner.lines(item)
     if item.attrib:
         note(log, "attributes of a selected element", name_of(item) + attributes_of(item))

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpoks.alerts.edits import Edits
-from gpoks.alerts.excerpts import LENGTH, excerpt_of
+from gpoks.alerts.excerpts import LENGTH, excerpt_of, most_telling_first
 
 lines = st.lists(
     st.sampled_from(["a b", "a c", "In stock", "12", "13", "  x: 1", "{", "}", "é" * 700]), max_size=12
@@ -27,3 +27,11 @@ def test_each_old_line_is_paired_with_its_new_one_although_lines_came_between():
     after = "A new note\nConfirmed cases | 1,112\nIn hospital | 4\nProbable cases | 349\nDeaths | 22"
     edits = Edits(before, after)
     assert [(edit.old, edit.new) for edit in edits.lines] == [(None, 0), (0, 1), (None, 2), (1, 3), (2, 4)]
+
+
+def test_when_not_all_fits_a_new_story_comes_before_counters_that_ticked():
+    def page(comments, *more):
+        return "\n".join([*(f"Story {name}\n{comments} comments" for name in "ABCDEFGHIJKL"), *more])
+
+    edits = Edits(page(1), page(2, "The bridge is closed"))
+    assert excerpt_of(edits, most_telling_first(edits), "text", []).split("\n")[0] == "+ The bridge is closed"

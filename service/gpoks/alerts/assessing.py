@@ -8,7 +8,7 @@ from gpoks.alerts import noise
 from gpoks.alerts.awaited import sightings
 from gpoks.alerts.conditions import Conditions
 from gpoks.alerts.edits import Edits, LineEdit
-from gpoks.alerts.excerpts import excerpt_of
+from gpoks.alerts.excerpts import excerpt_of, most_telling_first
 from gpoks.alerts.values import Move, Track, move_of
 from gpoks.content.fingerprints import MISSING
 from gpoks.content.measures import Measure
@@ -67,7 +67,9 @@ def assess(before: str, after: str, given: Circumstances) -> Assessment:
         reason = f"No line was {conditions.only}."
     else:
         reason = None
-    ordered = sorted(edits.lines, key=lambda edit: (edit not in fired, edit in churn, edit not in chosen))
+    ordered = sorted(
+        most_telling_first(edits), key=lambda edit: (edit not in fired, edit in churn, edit not in chosen)
+    )
     excerpt = excerpt_of(edits, ordered, given.kind, given.headings) or summary or ""
     return Assessment(
         reason,

@@ -7,6 +7,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import takewhile
 
 from gpoks.alerts.edits import Edits, LineEdit
 from gpoks.content.align import common_ends
@@ -15,8 +16,27 @@ from gpoks.content.diff import clip, window
 LENGTH = 600  # characters
 _CONTEXT_LENGTH = 80
 _LOOK_BACK = 300  # lines searched for a heading
-_NAMING_FIELD = re.compile(r'"?@?(?:name|title|label|headline|summary|id)"?\s*[:=]\s*"?(.+?)"?,?$', re.I)
+_SURE_TO_FIT, _MOST_RANKED = 5, 2000  # edits
+_NAMING_FIELD = re.compile(r'"?@?(?:name|title|label|headline|subject|summary)"?\s*[:=]\s*"?(.+?)"?,?$', re.I)
+_TEXT_FIELD = re.compile(r'"[^"]+": "([^"]{3,60})",?$')
+_NUMBER, _WORD_CHARACTER = re.compile(r"\d[\d.,]*"), re.compile(r"\w")
 _LETTERS = re.compile(r"[^\W\d_]")
+
+
+def most_telling_first(edits: Edits) -> list[LineEdit]:
+    """In the page's order if all will fit. Otherwise new words lead, and repeats and bare brackets trail."""
+    if len(edits.lines) <= _SURE_TO_FIT:
+        return edits.lines
+    seen: set[tuple[str, str]] = set()
+
+    def rank(edit: LineEdit) -> int:
+        old, new = texts = edits.texts(edit)
+        if texts in seen or not _WORD_CHARACTER.search(old + new):
+            return 2
+        seen.add(texts)
+        return 0 if new and _NUMBER.sub("", old) != _NUMBER.sub("", new) else 1
+
+    return sorted(edits.lines[:_MOST_RANKED], key=rank) + edits.lines[_MOST_RANKED:]
 
 
 def excerpt_of(edits: Edits, ordered: Sequence[LineEdit], kind: str, headings: Collection[str]) -> str:
@@ -107,18 +127,18 @@ def _enclosing(lines: list[str], index: int) -> list[str]:
 
 
 def _record_name(lines: list[str], opening: int, changed: int) -> str | None:
-    depth, found = _depth(lines[opening + 1]), []
-    for index in range(opening + 1, min(opening + _LOOK_BACK, len(lines))):
-        if _depth(lines[index]) < depth:
-            break
-        if (
-            index != changed
-            and _depth(lines[index]) == depth
-            and (field := _NAMING_FIELD.match(lines[index].strip()))
-        ):
-            found.append(field)
-    # An id says less than a name does.
-    return min(found, key=lambda field: field[0].lower().lstrip('"@').startswith("id"))[1] if found else None
+    """Its name or title; or for an item of a list, which has no key to go by, its first short text."""
+    depth = _depth(lines[opening + 1])
+    inside = takewhile(
+        lambda index: _depth(lines[index]) >= depth, range(opening + 1, len(lines))[:_LOOK_BACK]
+    )
+    fields = [lines[index].strip() for index in inside if index != changed and _depth(lines[index]) == depth]
+    patterns = (
+        [_NAMING_FIELD, _TEXT_FIELD] if lines[opening].strip() == "{" and depth > 2 else [_NAMING_FIELD]
+    )
+    return next(
+        (found[1] for pattern in patterns for field in fields if (found := pattern.match(field))), None
+    )
 
 
 def _depth(line: str) -> int:

@@ -87,7 +87,7 @@ class _ContextFinder:
         edits = self._edits
         if self._kind in ("json", "xml"):
             lines, index = (edits.old, edit.old) if edit.new is None else (edits.new, edit.new)
-            names = _enclosing(lines, index or 0)
+            names = _enclosing(lines, index or 0, is_edited=None not in (edit.old, edit.new))
         elif self.own_heading(edit):
             names = []
         else:
@@ -110,14 +110,14 @@ class _ContextFinder:
         return [name.strip() for name in (heading, label) if name]
 
 
-def _enclosing(lines: list[str], index: int) -> list[str]:
+def _enclosing(lines: list[str], index: int, is_edited: bool) -> list[str]:
     """In indented text, the keys that lead to a line, and the name of the record that holds it."""
     names: list[str] = []
     depth = _depth(lines[index])
     for above in range(index - 1, max(index - _LOOK_BACK, 0) - 1, -1):
         if _depth(lines[above]) < depth:
             depth = _depth(lines[above])
-            if not names and (name := _record_name(lines, above, index)):
+            if not names and (name := _record_name(lines, above, index if is_edited else None)):
                 names.append(name)
             if key := lines[above].strip(' {[":'):
                 names.append(key)
@@ -126,13 +126,13 @@ def _enclosing(lines: list[str], index: int) -> list[str]:
     return names[::-1]
 
 
-def _record_name(lines: list[str], opening: int, changed: int) -> str | None:
+def _record_name(lines: list[str], opening: int, edited: int | None) -> str | None:
     """Its name or title; or for an item of a list, which has no key to go by, its first short text."""
     depth = _depth(lines[opening + 1])
     inside = takewhile(
         lambda index: _depth(lines[index]) >= depth, range(opening + 1, len(lines))[:_LOOK_BACK]
     )
-    fields = [lines[index].strip() for index in inside if index != changed and _depth(lines[index]) == depth]
+    fields = [lines[index].strip() for index in inside if index != edited and _depth(lines[index]) == depth]
     patterns = (
         [_NAMING_FIELD, _TEXT_FIELD] if lines[opening].strip() == "{" and depth > 2 else [_NAMING_FIELD]
     )

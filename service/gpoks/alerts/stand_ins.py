@@ -12,6 +12,7 @@ from zlib import crc32
 SHORT = 2000  # characters; a stand-in has little to say
 _WORTH_MISSING = 150  # characters; a shorter page is too easily replaced by a real edit
 _SHRUNK = 1 / 3  # of the page's text
+_SLIVER = 1 / 20  # of a long page's text, which is short beside it
 _OWN_LINES = 1 / 3  # an answer with this share of the page's lines, such as its menu, is the page
 _SAMPLED = 16  # lines from each of a page's top, middle and bottom
 _ERROR_OBJECT = 300  # characters; JSON that only says what went wrong is shorter
@@ -57,7 +58,7 @@ def why_not_the_page(answer: Outline, page: Outline | None, asked_for: str) -> s
         return "the site answered HTTP 202 Accepted, which means that the page is not ready"
     if answer.has_password_field and _is_sign_in_form(answer, page, asked_for):
         return "the site asks to sign in, so a cookie or other credential is missing or has expired"
-    if page is None or answer.size >= SHORT or _has_lines_of(answer, page):
+    if page is None or answer.size >= max(SHORT, _SLIVER * page.size) or _has_lines_of(answer, page):
         return None
     if answer.kind in ("html", "text") and page.kind not in ("html", "text"):
         return (

@@ -6,6 +6,8 @@ first message's own, and it is set aside to be retried by itself.
 """
 
 import asyncio
+from collections.abc import Callable
+from typing import TypeVar
 
 from gpoks.clock import Clock
 from gpoks.metrics import Metrics
@@ -18,7 +20,19 @@ from gpoks.storage import outbox
 from gpoks.storage.leadership import Term
 from gpoks.storage.outbox import Message, Subscription
 
+T = TypeVar("T")
+
 DELIVERY_PERIOD = 1.0
+
+
+async def _to_its_end(function: Callable[..., T], *arguments: object) -> T:
+    """Runs in a thread. If cancelled it still waits, or the write would outlive the database's closing."""
+    running = asyncio.ensure_future(asyncio.to_thread(function, *arguments))
+    try:
+        return await asyncio.shield(running)
+    except asyncio.CancelledError:
+        await asyncio.gather(running, return_exceptions=True)
+        raise
 
 
 class Courier:
@@ -54,9 +68,9 @@ class Courier:
         queue = ReceiverQueue(term, subscription, self._clock)
         try:
             with self._loop.edge("deliver", term):
-                await asyncio.to_thread(queue.make_digests)
+                await _to_its_end(queue.make_digests)
                 async with self.sender.open(subscription) as send:
-                    while self._loop.leased and (message := await asyncio.to_thread(queue.next)):
+                    while self._loop.leased and (message := await _to_its_end(queue.next)):
                         if not await self._deliver(queue, send, message):
                             break
         finally:
@@ -72,15 +86,15 @@ class Courier:
             except DeliveryError as error:
                 self._metrics.deliveries.labels("failed").inc()
                 if message.set_aside and not error.permanent and error.retry_after is None:
-                    await asyncio.to_thread(queue.refused_again, message, error)
+                    await _to_its_end(queue.refused_again, message, error)
                     return True
-                await asyncio.to_thread(queue.failed, message, error)
+                await _to_its_end(queue.failed, message, error)
                 if not retries.should_probe(error, queue.failures, oldest.attempts + 1, len(refused)):
                     return False
                 refused.append(message)
-                message = await asyncio.to_thread(queue.probe, refused)
+                message = await _to_its_end(queue.probe, refused)
             else:
                 self._metrics.deliveries.labels("delivered").inc()
-                await asyncio.to_thread(queue.delivered, message, refused)
+                await _to_its_end(queue.delivered, message, refused)
                 return True
         return False

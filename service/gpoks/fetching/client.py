@@ -77,7 +77,7 @@ class Client:
     async def post_for_answer(self, url: str, body: bytes, headers: Mapping[str, str]) -> Answer:
         """The answer's status and headers. No redirect is followed, and the answer's body is not read."""
         target = locate(url)
-        headers = {**target.authorization(), **as_octets(headers), "Content-Length": str(len(body))}
+        headers = {**target.authorization(), **as_octets(headers)}
         try:
             async with asyncio.timeout(self._timeout):
                 return await self.send("POST", target, headers, body=body)
@@ -102,6 +102,8 @@ class Client:
         fields = {"host": (b"Host", target.authority.encode()), **self._defaults}
         for name, value in headers.items():
             fields[name.lower()] = name.encode(), value.encode("latin-1")
+        if body or method in ("POST", "PUT", "PATCH"):
+            fields["content-length"] = b"Content-Length", b"%d" % len(body)
         try:
             request = httpx.Request(
                 method,

@@ -1,4 +1,4 @@
-"""A polite GET: robots.txt, the host's gate, redirects and one deadline over them."""
+"""A polite request: robots.txt, the host's gate, redirects and one deadline over them."""
 
 import asyncio
 import math
@@ -10,7 +10,15 @@ from gpoks.errors import Kind, PollError
 from gpoks.fetching import failures, robots
 from gpoks.fetching.client import Answer, Client
 from gpoks.fetching.gate import Admission, HostGate
-from gpoks.fetching.redirects import MAX_REDIRECTS, REDIRECTS, ChainCookies, follow
+from gpoks.fetching.redirects import (
+    KEEP_METHOD,
+    MAX_REDIRECTS,
+    REDIRECTS,
+    ChainCookies,
+    follow,
+    may_receive_body,
+    without_body_headers,
+)
 from gpoks.fetching.urls import Target
 from gpoks.settings import Settings
 
@@ -31,6 +39,7 @@ class Fetch:
     obey_robots: bool = False
     manual: bool = False
     refresh: Callable[[Answer], str | None] | None = None  # finds where a page itself redirects to
+    body: bytes | None = field(default=None, repr=False)  # makes it a POST, until a redirect ends that
 
     since: float = math.inf  # see Admission
     redirects: int = 0
@@ -39,6 +48,14 @@ class Fetch:
     status: int | None = None
     conditional: bool = False
     crawl_delay: float | None = None
+
+
+def _content_type(fetch: Fetch) -> dict[str, str]:
+    """The default for a body. A header of the resource's own replaces it."""
+    if not fetch.body:
+        return {}
+    is_json = fetch.body.lstrip().startswith((b"{", b"["))
+    return {"Content-Type": "application/json" if is_json else "application/x-www-form-urlencoded"}
 
 
 def _next_target(fetch: Fetch, answer: Answer) -> Target | None:
@@ -65,14 +82,16 @@ class Fetcher:
             fetch.since = min(fetch.since, self._gate.pauses)
         origin = fetch.target.origin
         own = fetch.target.authorization() | fetch.headers
+        about_body = _content_type(fetch)
         cookies: ChainCookies | None = None
         while True:
             target = fetch.target
             if fetch.obey_robots:
                 await self._check_robots(fetch)
-            validators = fetch.validators(target)
+            # With POST a validator is a precondition, and earns 412 in place of 304.
+            validators = fetch.validators(target) if fetch.body is None else {}
             fetch.conditional = bool(validators)
-            headers = own | validators
+            headers = about_body | own | validators
             answer = await self._request(fetch, cookies.added_to(headers, target) if cookies else headers)
             if (following := _next_target(fetch, answer)) is None:
                 return answer
@@ -81,6 +100,14 @@ class Fetcher:
                     Kind.REDIRECT,
                     f"more than {MAX_REDIRECTS} redirects, the last from {target.key}; "
                     "the page may loop, or need a sign-in",
+                )
+            if fetch.body is not None and answer.status not in KEEP_METHOD:
+                fetch.body, about_body, own = None, {}, without_body_headers(own)
+            if fetch.body and not may_receive_body(target, following):
+                raise PollError(
+                    Kind.REDIRECT,
+                    f"{target.key} asks for the POST to be repeated at {following.origin}, and the body "
+                    "goes only to the resource's own origin; if you trust that site, watch its URL",
                 )
             fetch.redirects += 1
             fetch.target = following
@@ -116,7 +143,12 @@ class Fetcher:
             try:
                 async with asyncio.timeout(self._timeout - fetch.spent) as deadline:
                     answer = await self._client.send(
-                        "GET", target, headers, limit=fetch.limit, before_send=before_send
+                        "GET" if fetch.body is None else "POST",
+                        target,
+                        headers,
+                        body=fetch.body or b"",
+                        limit=fetch.limit,
+                        before_send=before_send,
                     )
             except TimeoutError:
                 raise failures.timed_out(target.key, self._timeout) from None

@@ -10,7 +10,9 @@ from gpoks.errors import Kind, PollError
 from gpoks.fetching.urls import Target, target_of
 
 REDIRECTS = frozenset({301, 302, 303, 307, 308})
+KEEP_METHOD = frozenset({307, 308})  # after any other, a POST goes on as a GET
 MAX_REDIRECTS = 10
+_BODY_HEADERS = "content-type", "content-encoding", "content-language", "content-location"
 _ASCII = "".join(map(chr, range(128)))
 
 
@@ -29,6 +31,16 @@ def follow(source: Target, location: str | None) -> Target:
         raise PollError(
             Kind.REDIRECT, f"{source.key} redirects to something that is not a valid http(s) URL"
         ) from None
+
+
+def without_body_headers(headers: dict[str, str]) -> dict[str, str]:
+    return {name: value for name, value in headers.items() if name.lower() not in _BODY_HEADERS}
+
+
+def may_receive_body(source: Target, target: Target) -> bool:
+    """A body is a secret, so it stays at its origin, or follows that host from http to https."""
+    is_upgrade = (source.scheme, target.scheme) == ("http", "https") and source.authority == target.authority
+    return is_upgrade or source.origin == target.origin
 
 
 class ChainCookies:

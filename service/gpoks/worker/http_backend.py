@@ -29,6 +29,7 @@ class HttpBackend:
             obey_robots=not job.ignore_robots,
             manual=job.manual,
             refresh=None if job.filters.raw else _refresh,
+            body=(job.body or "").encode() if job.method == "POST" else None,
         )
         try:
             answer = await self._fetcher.get(fetch)

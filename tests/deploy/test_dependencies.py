@@ -56,7 +56,10 @@ def test_each_library_that_the_source_imports_is_declared():
     libraries = {name.partition(".")[0] for name in imported} - sys.stdlib_module_names - {"gpoks"}
     providers = packages_distributions()
     optional = {
-        re.match(r"[\w-]+", line)[0] for lines in PROJECT["optional-dependencies"].values() for line in lines
+        re.match(r"[\w-]+", line)[0]
+        for extra, lines in PROJECT["optional-dependencies"].items()
+        if extra != "dev"
+        for line in lines
     }
     for library in libraries:
         names = {name.lower().replace("_", "-") for name in providers.get(library, [library])}

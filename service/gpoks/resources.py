@@ -26,6 +26,7 @@ from gpoks.fetching.options import RequestOptions
 from gpoks.fetching.urls import check_url
 from gpoks.options import DeclaredOption, Option, arguments_for, options_of, pick
 from gpoks.units import parse_duration
+from gpoks.units.hours import parse_hours
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -43,6 +44,12 @@ def _interval(value: object) -> float:
     if (seconds := parse_duration(value)) < 0.001:
         raise ValueError("must be above zero; use a form such as 90s, 5m, 2h or 1d")
     return seconds
+
+
+def _active_hours(text: str | None) -> str | None:
+    if text := " ".join((text or "").split()):
+        parse_hours(text)
+    return text or None
 
 
 def _tags(tags: list[str]) -> list[str]:
@@ -137,6 +144,9 @@ class ResourceSpec(FilterSpec):
     max_interval: Interval | None = Field(None, description="Replaces GPOKS_MAX_INTERVAL for this resource.")
     broken_after: int = Field(
         3, ge=1, le=1000, description="Failed polls in a row before subscribers are told."
+    )
+    active_hours: Annotated[Text | None, AfterValidator(_active_hours)] = Field(
+        None, description="No scheduled poll outside these, such as Mon-Fri 08:00-18:00 Europe/Oslo."
     )
 
     @model_validator(mode="after")

@@ -62,6 +62,7 @@ class StoredResource:
     value: float | None = None
     currency: str | None = None
     in_stock: bool | None = None
+    active_hours: str | None = None
 
     @property
     def turn(self) -> int:

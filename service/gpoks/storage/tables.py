@@ -21,6 +21,7 @@ from sqlalchemy import (
 )
 
 from gpoks.storage.records import NOISY_PATTERNS
+from gpoks.storage.url_keys import url_key
 
 metadata = MetaData()
 
@@ -88,6 +89,10 @@ resources = Table(
     Column("value", Double),
     Column("currency", Text),
     Column("in_stock", Boolean),
+    Column("active_hours", Text),
+    Column("url_key", BigInteger, default=lambda context: url_key(context.get_current_parameters()["url"])),
+    Column("hinted_at", Double),  # The latest hint, which is pending while it is later than `known_at`.
+    Index("resources_url_key", "url_key"),
     Index("resources_identity", "identity", unique=True),
     Index("resources_host", "host"),
     Index("resources_state", "paused", "health", "id"),

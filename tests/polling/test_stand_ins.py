@@ -44,6 +44,24 @@ def test_a_short_page_is_told_from_a_robot_check_by_its_form(api, site):
     assert watch.alerts_on("<title>Gone</title><p>Sold out</p>") == [True]
 
 
+@pytest.mark.parametrize(
+    ("real", "stand_in"),
+    [
+        (
+            "<title>Kettle</title><h1>Kettle</h1><p>20 EUR<p>In stock",
+            "<title>Robot Check</title><p>Are you human?",
+        ),
+        (
+            "".join(f"<p>Line {n} about the kettle" for n in range(9)),
+            f"<h1>Check</h1><p>{'Please wait. ' * 10}",
+        ),
+    ],
+)
+def test_a_stand_in_need_not_be_much_shorter_than_a_small_page(api, site, real, stand_in):
+    watch = Watch(api, site)
+    assert (watch.show(real), watch.show(stand_in)) == ("baseline", "error")
+
+
 def test_a_web_page_in_place_of_json_is_a_failed_poll_and_an_empty_list_is_not(api, site):
     watch, items = Watch(api, site), [{"name": f"Item {n}", "price": n} for n in range(20)]
     as_json = {"content_type": "application/json"}
@@ -72,10 +90,16 @@ def test_a_redirect_to_a_sign_in_form_says_so(api, site, fields):
     "real",
     [
         page(text="<p>This product is discontinued.</p>"),
+        "<title>Kettle</title><h1>Kettle</h1><p>Gone.<p>Try again in May.<p>Or write to us.",
         page(text=TEXT + SIGN_IN),
         f"<title>Toaster</title>{TEXT.replace('kettle', 'toaster')}",
     ],
-    ids=["emptied within its menu", "gains a sign-in box", "all new and as long"],
+    ids=[
+        "emptied within its menu",
+        "emptied under its heading",
+        "gains a sign-in box",
+        "all new and as long",
+    ],
 )
 def test_a_real_change_is_not_taken_for_a_stand_in(api, site, real):
     watch = Watch(api, site)

@@ -11,9 +11,10 @@ from zlib import crc32
 
 SHORT = 2000  # characters; a stand-in has little to say
 _WORTH_MISSING = 150  # characters; a shorter page is too easily replaced by a real edit
-_SHRUNK = 1 / 3  # of the page's text
+_SHRUNK = 1 / 3  # of the page's text, or of its lines
 _SLIVER = 1 / 20  # of a long page's text, which is short beside it
 _OWN_LINES = 1 / 3  # an answer with this share of the page's lines, such as its menu, is the page
+_SEVERAL_LINES = 3
 _SAMPLED = 16  # lines from each of a page's top, middle and bottom
 _ERROR_OBJECT = 300  # characters; JSON that only says what went wrong is shorter
 
@@ -66,7 +67,7 @@ def why_not_the_page(answer: Outline, page: Outline | None, asked_for: str) -> s
         )
     if _has_vanished(answer, page):
         return f"nearly all of the text is gone at once ({page.size:,} characters became {answer.size:,})"
-    if answer.title != page.title and page.size < SHORT and set(answer.signs) - set(page.signs):
+    if _is_another_short_page(answer, page):
         return "a short page with another title and none of the usual text came in its place"
     return None
 
@@ -90,14 +91,25 @@ def _path(url: str) -> str:
 
 
 def _has_lines_of(answer: Outline, page: Outline) -> bool:
-    known = set(page.lines)
-    return bool(answer.lines) and sum(line in known for line in answer.lines) >= _OWN_LINES * len(
-        answer.lines
-    )
+    """Under the page's own title, one line is enough: a list that is emptied keeps little but its heading."""
+    shared = sum(map(set(page.lines).__contains__, answer.lines))
+    has_its_title = answer.title is not None and answer.title == page.title
+    return shared > 0 and (has_its_title or shared >= _OWN_LINES * len(answer.lines))
+
+
+def _is_another_short_page(answer: Outline, page: Outline) -> bool:
+    """For a page that is too short itself to be missed by its size."""
+    if answer.title == page.title or page.size >= SHORT:
+        return False
+    titles = [set((outline.title or "").casefold().split()) for outline in (answer, page)]
+    is_unrelated = all(titles) and titles[0].isdisjoint(titles[1])
+    has_shrunk = len(answer.lines) < len(page.lines) >= _SEVERAL_LINES
+    return bool(set(answer.signs) - set(page.signs)) or (is_unrelated and has_shrunk)
 
 
 def _has_vanished(answer: Outline, page: Outline) -> bool:
-    if page.size < _WORTH_MISSING or answer.size > _SHRUNK * page.size:
+    has_few_lines = answer.size < page.size and len(answer.lines) <= _SHRUNK * len(page.lines)
+    if page.size < _WORTH_MISSING or not (answer.size <= _SHRUNK * page.size or has_few_lines):
         return False
     if answer.kind in ("html", "text"):
         return True

@@ -14,7 +14,7 @@ from gpoks.errors import Refused
 
 T = TypeVar("T")
 GREATEST_ID = 2**63 - 1
-_NO_NUL = r"^[^\x00]*$"
+NO_NUL = r"^[^\x00]*$"
 
 
 async def _service(request: Request) -> Service:
@@ -28,9 +28,10 @@ def _time(value: Any) -> Any:
 
 Running = Annotated[Service, Depends(_service)]
 Id = Annotated[int, Path(ge=1, le=GREATEST_ID)]
+IdValue = Annotated[int, Field(ge=1, le=GREATEST_ID)]
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Cursor = Annotated[str | None, Query(max_length=2000, description="The `next` of the previous page.")]
-Words = Annotated[str | None, Query(max_length=200, pattern=_NO_NUL)]
+Words = Annotated[str | None, Query(max_length=200, pattern=NO_NUL)]
 Time = Annotated[datetime, BeforeValidator(_time)]
 
 

@@ -18,7 +18,7 @@ from gpoks.storage.records import State, StoredResource
 
 class _Standing(BaseModel):
     id: int
-    title: str | None = Field(description="The page's own.")
+    title: str | None = Field(description="The page's own. It stands in for a missing `name`.")
     value: float | None = Field(
         description="The product's price, or else the one number in the watched text."
     )
@@ -35,6 +35,10 @@ class _Standing(BaseModel):
     failures: int = Field(description="Failed polls in a row.")
     polls: int
     changes: int
+    unread: int = Field(description="Alerts that are not marked read.")
+    activity: list[int] = Field(
+        description="The changes that are still kept, on each of the last 14 days in UTC. Today is last."
+    )
     created_at: Time
     polled_at: Time | None
     changed_at: Time | None
@@ -73,8 +77,12 @@ def view(resource: StoredResource, warnings: Sequence[str] = ()) -> dict[str, An
 
 
 def views(service: Service, resources: Sequence[StoredResource]) -> list[dict[str, Any]]:
-    """With their warnings. Blocks."""
-    return list(map(view, resources, catalog.warnings_of(service, resources)))
+    """With their warnings and activity. Blocks."""
+    shown = map(view, resources, catalog.warnings_of(service, resources))
+    return [
+        fields | {"unread": activity.unread, "activity": activity.by_day}
+        for fields, activity in zip(shown, catalog.activity_of(service, resources), strict=True)
+    ]
 
 
 async def full_view(service: Service, resource: StoredResource) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from fastapi import APIRouter
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from gpoks.api.common import Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
+from gpoks.api.patches import without_defaults
 from gpoks.application import subscriptions
 from gpoks.application.subscriptions import Digest, Format
 from gpoks.resources import Tags, Text
@@ -15,11 +16,6 @@ router = APIRouter(prefix="/v1/subscriptions", tags=["notifications"])
 
 def _none_if_blank(text: str | None) -> str | None:
     return (text or "").strip() or None
-
-
-def _without_defaults(schema: dict[str, Any]) -> None:
-    for field in schema["properties"].values():
-        field.pop("default", None)
 
 
 _OptionalText = Annotated[Text | None, AfterValidator(_none_if_blank)]
@@ -49,8 +45,7 @@ class SubscriptionSpec(_Options):
 class SubscriptionPatch(_Options):
     """Only the fields that are given change."""
 
-    # A generated client would send a default, and so undo what is stored.
-    model_config = ConfigDict(json_schema_extra=_without_defaults)
+    model_config = ConfigDict(json_schema_extra=without_defaults)
 
     url: _Url = ""
 

@@ -34,6 +34,9 @@ class ImportReport(BaseModel):
     skipped: int = Field(0, description="Already watched with the same filters.")
     problems: list[ProblemView] = Field([], description=f"The first {transfer.MOST_PROBLEMS}.")
     problem_count: int = 0
+    caveats: dict[str, int] = Field(
+        {}, description="How imported resources work differently than before, each with their number."
+    )
 
 
 @router.post("/import", openapi_extra={"requestBody": _FILE})

@@ -5,7 +5,7 @@ from typing import Any
 
 from gpoks.alerts.conditions import Conditions
 from gpoks.application.service import Service
-from gpoks.storage import resources, schedule
+from gpoks.storage import inbox, resources, schedule
 from gpoks.storage.records import StoredResource
 from gpoks.units import format_time
 
@@ -30,6 +30,14 @@ def warnings_of(service: Service, shown: Sequence[StoredResource]) -> list[list[
     with service.database.read() as connection:
         pauses = schedule.pauses(connection, {resource.host for resource in shown}, service.clock.now())
     return [_warnings(resource, pauses.get(resource.host)) for resource in shown]
+
+
+def activity_of(service: Service, shown: Sequence[StoredResource]) -> list[inbox.Activity]:
+    """For each resource, its unread alerts and its changes by day."""
+    with service.database.read() as connection:
+        changed = [resource.id for resource in shown if resource.changes]
+        found = inbox.activity_of(connection, changed, service.clock.now())
+    return [found.get(resource.id) or inbox.Activity() for resource in shown]
 
 
 def _warnings(resource: StoredResource, paused_until: float | None) -> list[str]:

@@ -1,15 +1,21 @@
 """Reading changes, and the texts on their two sides."""
 
 import asyncio
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
+from gpoks.application import writers
 from gpoks.application.service import Service
 from gpoks.content import diff
 from gpoks.errors import NotFound
 from gpoks.polling.events import resource_link
-from gpoks.storage import history
+from gpoks.storage import history, inbox
 from gpoks.storage.records import Change, Snapshot
 from gpoks.units import format_time
+
+MOST_COUNTED = 100_000  # unread alerts; where nobody marks any, counting them all would take ever longer
+_MARKED_AT_ONCE = 2000
 
 
 def _gone(key: int) -> NotFound:
@@ -27,6 +33,30 @@ def find(service: Service, key: int) -> Change:
         if change := history.get_change(connection, key):
             return change
     raise _gone(key)
+
+
+def count_unread_alerts(service: Service) -> tuple[int, bool]:
+    """Their number, and whether that is all of them."""
+    with service.database.read() as connection:
+        count = inbox.count_unread_alerts(connection, MOST_COUNTED + 1)
+    return min(count, MOST_COUNTED), count <= MOST_COUNTED
+
+
+async def mark(service: Service, ids: Sequence[int], read: bool) -> int:
+    """Returns how many were not yet marked so. A change that is gone is passed over."""
+    return await writers.transact(service, partial(inbox.mark, ids=ids, read=read))
+
+
+async def mark_up_to(service: Service, last: int, read: bool, **query: Any) -> int:
+    """Mark the changes that `list_changes` finds, up to an id. A few at a time, so that polls go on."""
+    marked, after = 0, None
+    while True:
+        found = await asyncio.to_thread(list_changes, service, _MARKED_AT_ONCE, after, read=not read, **query)
+        ids = [change.id for change in found if change.id <= last]
+        marked += await mark(service, ids, read)
+        if len(ids) < _MARKED_AT_ONCE:
+            return marked
+        after = ids[-1]
 
 
 def dashboard_link(base_url: str, change: Change) -> str:

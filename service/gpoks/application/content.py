@@ -37,7 +37,9 @@ async def preview(service: Service, key: int, edits: dict[str, Any]) -> Extracti
     """What the resource's filters, with these edits, make of the last body, even if its poll failed."""
     resource = await asyncio.to_thread(editing.find, service, key)
     own = {name: value for name, value in resource.options.items() if name in FILTER_FIELDS}
-    spec = FilterSpec.model_validate(own | edits)
+    spec = FilterSpec.model_validate(
+        {name: value for name, value in (own | edits).items() if value is not None}
+    )
     bodies = await asyncio.to_thread(editing.latest_bodies, service, key, 1, with_rejected=True)
     if not bodies:
         raise _nothing_yet(resource)

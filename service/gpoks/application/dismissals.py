@@ -9,12 +9,12 @@ from gpoks.application import changes, editing, writers
 from gpoks.application.service import Service
 from gpoks.errors import Conflict, NotFound
 from gpoks.resources import MOST_DISMISSALS
-from gpoks.storage import dismissals, past, resources
+from gpoks.storage import dismissals, inbox, past, resources
 from gpoks.storage.records import Change, Dismissal
 
 
 async def dismiss(service: Service, change_id: int) -> Dismissal:
-    """Hold back later changes like this one. Dismissing it again gives the same dismissal."""
+    """Hold back later changes like this one, and mark it read. Doing it again gives the same dismissal."""
     change, before, after, kind = await asyncio.to_thread(_load, service, change_id)
     found = await service.worker.parsers.call(noise.dismissal_of, before, after, kind)
     if not found.shapes:
@@ -23,6 +23,7 @@ async def dismiss(service: Service, change_id: int) -> Dismissal:
     def store(connection: Connection) -> Dismissal:
         if resources.get(connection, change.resource_id, lock=True) is None:
             raise editing.Missing(change.resource_id)
+        inbox.mark(connection, [change.id], read=True)
         known = _of_resource(connection, change.resource_id)
         for dismissal in known:
             if dismissal.change_id == change.id or dismissal.shapes == found.shapes:

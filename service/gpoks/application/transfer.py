@@ -1,5 +1,6 @@
 """Import and export."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -27,6 +28,7 @@ class ImportResult:
     skipped: int = 0
     problems: list[Problem] = field(default_factory=list)  # the first MOST_PROBLEMS
     problem_count: int = 0
+    caveats: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass
@@ -55,6 +57,7 @@ class _Import:
                 item = Problem(item.row, str(error), split_credentials(resource.spec.url)[0])
             else:
                 resource.spec.paused |= self.paused
+                self.report.caveats.update(item.caveats)
                 return resource
         self.report.problem_count += 1
         if len(self.report.problems) < MOST_PROBLEMS:

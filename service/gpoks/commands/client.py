@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 
 import click
 
-from gpoks.commands.remote import Refusal, Remote, client_command, print_table
+from gpoks.commands.remote import Refusal, Remote, client_command, print_table, printable
 from gpoks.commands.resource_flags import flags_given, resource_flags
 
 
@@ -148,6 +148,8 @@ def import_file(remote: Remote, file: BinaryIO, dry_run: bool, paused: bool) -> 
         click.echo(
             f"The encoding was guessed as {report['encoding']}; if names look wrong, save as UTF-8.", err=True
         )
+    for text, count in report.get("caveats", {}).items():
+        click.echo(printable(f"For {count}: {text}."), err=True)
     if report["problems"] and not remote.as_json:
         print_table(report["problems"], ["row", "imported", "url", "reason"])
 

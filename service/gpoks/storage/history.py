@@ -1,9 +1,12 @@
 """Reading what polls left behind: changes, snapshots, bodies and the polls themselves."""
 
-from sqlalchemy import Connection, bindparam, func, select
+from collections.abc import Collection, Iterator
+
+from sqlalchemy import Connection, and_, bindparam, func, select
 from zstandard import ZstdError
 
 from gpoks.compression import unpack
+from gpoks.storage.inbox import IS_UNREAD
 from gpoks.storage.paging import Filter, Order, read_page
 from gpoks.storage.records import Body, Change, Poll, Snapshot
 from gpoks.storage.tables import bodies, changes, polls, resources, snapshots, tags
@@ -27,20 +30,32 @@ def list_changes(
     tag: str | None = None,
     alerts_only: bool = False,
     held_only: bool = False,
+    read: bool | None = None,
 ) -> list[Change]:
-    query, filters = _CHANGES, []
-    if alerts_only or held_only:
-        wanted = changes.c.alert if alerts_only else ~changes.c.alert
-        filters.append(Filter(wanted, select(changes.c.id).where(wanted), scans=True))
-    if tag:
-        tagged = select(tags.c.resource_id).where(tags.c.tag == tag)
-        ids = select(changes.c.id).where(changes.c.resource_id.in_(tagged))
-        filters.append(Filter(tagged.where(tags.c.resource_id == changes.c.resource_id).exists(), ids))
+    alert = alerts_only if alerts_only or held_only else None
+    query, filters = _CHANGES, list(_filters(tag, alert, read))
     if resource_id is not None:  # Its changes are few, and their index is always the best.
         query = query.where(changes.c.resource_id == resource_id, *(each.test for each in filters))
         filters = []
     order = Order([changes.c.id], descending, None if after is None else [after])
     return [Change(*row) for row in read_page(connection, query, order, limit, filters)]
+
+
+def _filters(tag: str | None, alert: bool | None, read: bool | None) -> Iterator[Filter]:
+    ids = select(changes.c.id)
+    flags = (changes.c.alert, alert), (changes.c.read, read)
+    tests = [column if wanted else ~column for column, wanted in flags if wanted is not None]
+    if read is False:
+        kinds = [True, False] if alert is None else [alert]
+        yield Filter(and_(*tests), ids.where(IS_UNREAD, changes.c.alert.in_(kinds)))
+    elif tests:
+        yield Filter(and_(*tests), ids.where(*tests), scans=True)
+    if tag:
+        tagged = select(tags.c.resource_id).where(tags.c.tag == tag)
+        yield Filter(
+            tagged.where(tags.c.resource_id == changes.c.resource_id).exists(),
+            ids.where(changes.c.resource_id.in_(tagged)),
+        )
 
 
 def get_change(connection: Connection, key: int) -> Change | None:
@@ -52,6 +67,21 @@ def change_to(connection: Connection, resource_id: int, version: int) -> Change 
     query = _CHANGES.where(changes.c.resource_id == resource_id, changes.c.version == version)
     row = connection.execute(query).first()
     return Change(*row) if row else None
+
+
+def changes_to(connection: Connection, resource_id: int, versions: Collection[int]) -> dict[int, Change]:
+    """By the version that each led to."""
+    query = _CHANGES.where(changes.c.resource_id == resource_id, changes.c.version.in_(list(versions)))
+    return {row.version: Change(*row) for row in connection.execute(query)}
+
+
+def list_versions(
+    connection: Connection, resource_id: int, limit: int, after: int | None = None, descending: bool = False
+) -> list[tuple[int, float]]:
+    """The number of each version that is kept, and when it was taken."""
+    order = Order([snapshots.c.version], descending, None if after is None else [after])
+    query = select(snapshots.c.version, snapshots.c.taken_at).where(snapshots.c.resource_id == resource_id)
+    return [(row.version, row.taken_at) for row in connection.execute(order.applied_to(query, limit))]
 
 
 def count_changes(connection: Connection, since: float) -> int:

@@ -1,5 +1,6 @@
 """Creating, editing, finding and deleting resources."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields
 from typing import Any
@@ -11,6 +12,7 @@ from gpoks.fetching.urls import host_of
 from gpoks.resources import NewResource, ResourceSpec
 from gpoks.storage import dismissals
 from gpoks.storage.database import lock_until_commit
+from gpoks.storage.names import name_columns
 from gpoks.storage.paging import Filter, Order, read_page
 from gpoks.storage.records import NOISY_PATTERNS, SPEC_COLUMNS, Sort, State, StoredResource
 from gpoks.storage.tables import IS_NOISY, edits, hosts, resources, tags
@@ -18,6 +20,7 @@ from gpoks.storage.tables import IS_NOISY, edits, hosts, resources, tags
 _SELECT = select(*(resources.c[item.name] for item in fields(StoredResource)))
 _BY_IDS = _SELECT.where(resources.c.id.in_(bindparam("ids", expanding=True))).order_by(resources.c.id)
 _LOCKED_BY_IDS = _BY_IDS.with_for_update()
+_UPDATE = update(resources).where(resources.c.id == bindparam("key"))
 _SORT_KEYS = {
     "id": resources.c.id,
     "name": resources.c.sort_name,
@@ -26,13 +29,11 @@ _SORT_KEYS = {
 }
 
 
-def _columns(spec: ResourceSpec) -> dict[str, Any]:
+def columns_of(spec: ResourceSpec) -> dict[str, Any]:
     return spec.model_dump(include=set(SPEC_COLUMNS)) | {
         "host": host_of(spec.url),
         "options": spec.model_dump(exclude=set(SPEC_COLUMNS), exclude_defaults=True),
         "identity": spec.identity(),
-        "search": f"{spec.name or ''} {spec.url}".casefold(),
-        "sort_name": (spec.name or spec.url.partition("://")[2]).casefold()[:100],
     }
 
 
@@ -61,7 +62,8 @@ def create(connection: Connection, new: Sequence[NewResource], now: float) -> li
     for item in new:
         seeded = item.prior_rate is not None or item.history
         posterior = seed_state(item.prior_rate, item.history, now) if seeded else None
-        row = _columns(item.spec) | {"created_at": now, "posterior": posterior}
+        row = columns_of(item.spec) | name_columns(item.spec.name, None, item.spec.url)
+        row |= {"created_at": now, "posterior": posterior}
         if rows.setdefault(str(row["identity"]), row) is row and item.dismissals:
             dismissed[str(row["identity"])] = item.dismissals
     lock_identities(connection)
@@ -95,13 +97,29 @@ def get(connection: Connection, key: int, lock: bool = False) -> StoredResource 
 
 def replace(connection: Connection, old: StoredResource, spec: ResourceSpec, values: dict[str, Any]) -> None:
     """Store an edited spec, and the further column values that follow from the edit."""
-    set_columns(connection, old.id, _columns(spec) | values)
-    if spec.tags != old.tags:
-        connection.execute(delete(tags).where(tags.c.resource_id == old.id))
-        _insert_tags(connection, {old.id: spec.tags})
-    if host_of(spec.url) != old.host:
-        _leave_host(connection, old.host)
-    _announce(connection, [old.id])
+    replace_many(connection, [(old, columns_of(spec) | values)])
+
+
+def replace_many(connection: Connection, edited: Sequence[tuple[StoredResource, dict[str, Any]]]) -> None:
+    """Each resource as it was, with `columns_of` its new spec and any further column values."""
+    groups: dict[tuple[str, ...], list[dict[str, Any]]] = defaultdict(list)
+    for old, columns in edited:
+        names = name_columns(columns["name"], columns.get("title", old.title), columns["url"])
+        row = columns | names | {"key": old.id}
+        groups[tuple(row)].append(row)
+    for rows in groups.values():
+        connection.execute(_UPDATE, rows)
+    if retagged := {old.id: new["tags"] for old, new in edited if new["tags"] != old.tags}:
+        connection.execute(delete(tags).where(tags.c.resource_id.in_(list(retagged))))
+        _insert_tags(connection, retagged)
+    _leave_hosts(connection, {old.host for old, new in edited if new["host"] != old.host})
+    _announce(connection, [old.id for old, _ in edited])
+
+
+def release_identities(connection: Connection, ids: Collection[int]) -> None:
+    """Before resources get new ones. Two that trade theirs would otherwise clash in the unique index."""
+    if ids:
+        connection.execute(_UPDATE, [{"key": key, "identity": f"released by {key}"} for key in ids])
 
 
 def set_columns(connection: Connection, key: int, values: dict[str, Any]) -> None:
@@ -109,17 +127,23 @@ def set_columns(connection: Connection, key: int, values: dict[str, Any]) -> Non
 
 
 def remove(connection: Connection, key: int) -> bool:
-    host = connection.scalar(delete(resources).where(resources.c.id == key).returning(resources.c.host))
-    if host is not None:
-        _leave_host(connection, host)
-        _announce(connection, [key])
-    return host is not None
+    return bool(remove_many(connection, [key]))
 
 
-def _leave_host(connection: Connection, host: str) -> None:
+def remove_many(connection: Connection, ids: Collection[int]) -> list[int]:
+    """Returns the ids of those that existed."""
+    statement = delete(resources).where(resources.c.id.in_(list(ids)))
+    gone = connection.execute(statement.returning(resources.c.id, resources.c.host)).all()
+    _leave_hosts(connection, {row.host for row in gone})
+    _announce(connection, removed := [row.id for row in gone])
+    return removed
+
+
+def _leave_hosts(connection: Connection, left: Collection[str]) -> None:
     """Let the row of a host without resources expire, as soon as any Retry-After has passed."""
-    deserted = ~exists().where(resources.c.host == host)
-    connection.execute(update(hosts).where(hosts.c.host == host, deserted).values(crawl_delay=0))
+    if left:
+        deserted = ~exists().where(resources.c.host == hosts.c.host)
+        connection.execute(update(hosts).where(hosts.c.host.in_(list(left)), deserted).values(crawl_delay=0))
 
 
 def page(
@@ -142,7 +166,15 @@ def page(
     return [(StoredResource(*row[:-1]), row[-1]) for row in rows]
 
 
-def _filters(search: str | None, tag: str | None, state: State | None, noisy: bool) -> Iterator[Filter]:
+def matching_ids(connection: Connection, limit: int, **wanted: Any) -> list[int]:
+    """In order. `wanted` has the filters that `page` takes."""
+    order, filters = Order([resources.c.id], False, None), list(_filters(**wanted))
+    return [row[0] for row in read_page(connection, select(resources.c.id), order, limit, filters)]
+
+
+def _filters(
+    search: str | None = None, tag: str | None = None, state: State | None = None, noisy: bool = False
+) -> Iterator[Filter]:
     column, ids = resources.c, select(resources.c.id)
     if words := (search or "").casefold().split():
         found = and_(*(column.search.contains(word, autoescape=True) for word in words))

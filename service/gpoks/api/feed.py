@@ -32,7 +32,10 @@ def _add(parent: Element, **children: str) -> None:
 def _entry(change: Change, base: str) -> Element:
     entry = Element("entry")
     identity = uuid.uuid5(uuid.NAMESPACE_URL, f"{change.id} {change.detected_at}")
-    _add(entry, id=identity.urn, title=change.name or change.url, updated=format_time(change.detected_at))
+    title = change.name or change.title or change.url
+    _add(entry, id=identity.urn, title=title, updated=format_time(change.detected_at))
+    if change.summary:
+        _add(entry, summary=change.summary)
     SubElement(entry, "link", href=change.url)
     SubElement(entry, "link", rel="related", href=changes.dashboard_link(base, change))
     SubElement(entry, "content", type="html").text = f"<pre>{html.escape(change.excerpt)}</pre>"

@@ -103,7 +103,7 @@ def _is_another_short_page(answer: Outline, page: Outline) -> bool:
         return False
     titles = [set((outline.title or "").casefold().split()) for outline in (answer, page)]
     is_unrelated = all(titles) and titles[0].isdisjoint(titles[1])
-    has_shrunk = len(answer.lines) < len(page.lines) >= _SEVERAL_LINES
+    has_shrunk = len(page.lines) >= _SEVERAL_LINES and len(answer.lines) <= (len(page.lines) + 1) // 2
     return bool(set(answer.signs) - set(page.signs)) or (is_unrelated and has_shrunk)
 
 

@@ -27,3 +27,11 @@ def test_exclusions_and_patterns_apply_to_the_source():
 
 def test_selected_xml_keeps_its_attributes():
     assert "EUR" in source(b'<a><price unit="EUR">3</price></a>', "application/xml", css="price")
+
+
+@pytest.mark.parametrize(
+    ("body", "content_type"),
+    [(b"<rss><channel>\n<ttl>5</ttl></channel></rss>", "text/xml"), (b'{"b":1,\n"a":2}', "application/json")],
+)
+def test_a_whole_feed_or_json_document_is_its_source_too(body, content_type):
+    assert source(body, content_type) == body.decode()

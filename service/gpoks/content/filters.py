@@ -36,7 +36,7 @@ class Filters:
         bool, Option("A 404, a 410 or a selector without a match is a state of the page, not a failure.")
     ] = False
     markup: Annotated[
-        bool, Option("Compare the source of the watched HTML, with its attributes and scripts, not its text.")
+        bool, Option("Compare the source of what is watched, with attributes and scripts, not its text.")
     ] = False
 
     # No option of its own: it is set while an alert waits for a text, which may come or go with its element.

@@ -51,8 +51,16 @@ def _decode_and_read(body: bytes, content_type: str | None, filters: Filters, ur
     if not data or data.isspace():
         raise _empty_body()
     kind = sniff.text_kind(data, content_type)
-    if kind == "xml" or sniff.junk_before_xml(data, content_type):
-        data, encoding, warnings = decoded if filters.encoding else decode_xml(body, decoded)
+    is_xml = kind == "xml" or sniff.junk_before_xml(data, content_type)
+    if is_xml and not filters.encoding:
+        data, encoding, warnings = decode_xml(body, decoded)
+    if (
+        filters.markup
+        and (is_xml or kind != "html")
+        and not (filters.css or filters.xpath or filters.exclude)
+    ):
+        document = Document(plain_lines(data.decode()), "text")
+    elif is_xml:
         document = _read_xml(data, content_type, filters, log)
     else:
         document = _read_text(data, kind, sniff.media_type(content_type), filters, url, log)

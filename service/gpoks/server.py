@@ -10,6 +10,7 @@ from gpoks import __version__
 from gpoks.api import (
     allocations,
     budget,
+    bulk,
     changes,
     content,
     dismissals,
@@ -22,6 +23,7 @@ from gpoks.api import (
     subscriptions,
     transfer,
     values,
+    versions,
 )
 from gpoks.api.address import BehindProxy, PublicAddress
 from gpoks.api.head import HeadAsGet
@@ -73,9 +75,11 @@ def create_app(service: Service) -> FastAPI:
     problems.install(app)
     for module in (
         resources,
+        bulk,
         polls,
         content,
         picking,
+        versions,
         values,
         allocations,
         budget,

@@ -17,6 +17,8 @@ def test_keep_watches_only_the_matching_lines(api, site):
     pages = [paragraphs("Price 1", "News"), paragraphs("Price 1", "Other"), paragraphs("Price 1", "In Stock")]
     assert watch.alerts_on(*pages) == [None, None, True]
     assert api.content(watch.key) == "Price 1\nIn Stock"
+    assert watch.alerts_on(paragraphs("Cost 1", "Available")) == [True]
+    assert "keep matches no line" in watch.resource["warnings"][0]
 
 
 @pytest.mark.parametrize(

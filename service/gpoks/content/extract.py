@@ -79,6 +79,10 @@ def _read(
     text = "\n".join(lines)
     if kind not in ("raw", "binary"):
         text = _apply_patterns(text, kind, filters, log)
+    if filters.keep and lines and not text:
+        facts = replace(
+            facts, warnings=(*facts.warnings, "keep matches no line, so nothing is watched for now")
+        )
     return Extraction(text, fingerprint_of(text), kind, encoding, tuple(log or ()), facts)
 
 

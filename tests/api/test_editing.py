@@ -37,3 +37,10 @@ def test_an_edit_of_a_condition_keeps_the_baseline_even_with_no_body_to_read_aga
 def test_a_pattern_that_can_never_match_is_refused(api):
     answer = api.post("/v1/resources", json={"url": "https://a.test/", "keep": [r"Price: $\d+"]})
     assert answer.status_code == 422 and "keep" in answer.text and "never match" in answer.text
+
+
+def test_the_schemas_of_partial_requests_have_no_defaults_for_a_generated_client_to_send(api):
+    schemas = api.ok("GET", "/openapi.json")["components"]["schemas"]
+    partial = [schema["properties"] for name, schema in schemas.items() if name.endswith("Patch")]
+    assert "weight" in schemas["ResourcePatch"]["properties"]
+    assert [name for fields in partial for name in fields if fields[name].get("default") is not None] == []

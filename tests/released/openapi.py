@@ -5,6 +5,8 @@ import math
 _PROSE = {"description", "examples", "info", "summary", "tags", "title"}
 _UPPER_LIMITS = "maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties"
 _LOWER_LIMITS = "minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties"
+# A field that these leave out has always kept its stored value, so the defaults that they listed were untrue.
+_KEEP_STORED_VALUES = "PATCH /v1/resources/{id}", "POST /v1/resources/{id}/preview"
 
 
 def without_prose(node, holds_names=False):
@@ -32,7 +34,8 @@ def breaks(released, today):
                 yield f"{where}: its operationId was {old['operationId']}"
             if new.get("security", today.get("security")) and not old.get("security", released["security"]):
                 yield f"{where}: a token is newly required"
-            yield from _request(old, new, _Schemas(released, today, is_request=True), where)
+            schemas = _Schemas(released, today, is_request=True, keeps_stored=where in _KEEP_STORED_VALUES)
+            yield from _request(old, new, schemas, where)
             yield from _responses(old, new, _Schemas(released, today, is_request=False), where)
 
 
@@ -84,12 +87,13 @@ def _alternatives(schema, document):
 class _Schemas:
     """Compares schemas of requests, which may only allow more, or of responses, which may only say more."""
 
-    def __init__(self, released, today, is_request):
+    def __init__(self, released, today, is_request, keeps_stored=False):
+        self._has_defaults = is_request and not keeps_stored
         self._released, self._today, self._is_request = released, today, is_request
 
     def breaks(self, old, new, where):
         old_forms, new_forms = _alternatives(old, self._released), _alternatives(new, self._today)
-        if self._is_request and old.get("default") not in (None, new.get("default")):
+        if self._has_defaults and old.get("default") not in (None, new.get("default")):
             yield f"{where}: its default was {old['default']!r}"
         if not self._is_request and _may_be_null(new_forms) and not _may_be_null(old_forms):
             yield f"{where}: may newly be null"

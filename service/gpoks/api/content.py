@@ -8,9 +8,9 @@ from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 
 from gpoks.api.common import Id, Page, Running
+from gpoks.api.patches import FilterPatch
 from gpoks.api.resource_view import ResourceView, full_view
 from gpoks.application import content
-from gpoks.resources import FilterSpec
 
 router = APIRouter(prefix="/v1/resources", tags=["content"])
 
@@ -49,12 +49,12 @@ def get_content(service: Running, id: Id) -> str:
 
 
 @router.post("/{id}/preview", response_model=Preview)
-async def preview(service: Running, id: Id, filters: Annotated[FilterSpec | None, Body()] = None) -> Any:
+async def preview(service: Running, id: Id, filters: Annotated[FilterPatch | None, Body()] = None) -> Any:
     """What filters would extract from the last body fetched, and what they would ignore.
 
     Fields that are left out keep the resource's own values, as in PATCH. Nothing is saved.
     """
-    found = await content.preview(service, id, filters.model_dump(exclude_unset=True) if filters else {})
+    found = await content.preview(service, id, filters.given() if filters else {})
     return asdict(found) | asdict(found.facts) | asdict(found.measure)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Body, Query, Response
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
 from gpoks.api.common import (
@@ -16,6 +16,7 @@ from gpoks.api.common import (
     encode_cursor,
     split_page,
 )
+from gpoks.api.patches import ResourcePatch
 from gpoks.api.resource_view import ResourceView, full_view, views
 from gpoks.application import catalog, editing, writers
 from gpoks.resources import ResourceSpec
@@ -24,11 +25,6 @@ from gpoks.storage.records import Sort, State
 router = APIRouter(prefix="/v1", tags=["resources"])
 
 _SORT_TYPES: dict[str, type[Any]] = {"id": int, "name": str, "changed_at": float, "changes": int}
-_PATCH_SCHEMA = {
-    "type": "object",
-    "additionalProperties": False,
-    "properties": ResourceSpec.model_json_schema()["properties"],
-}
 
 
 class TagView(BaseModel):
@@ -49,7 +45,9 @@ def list_resources(
     service: Running,
     limit: Limit = 100,
     cursor: Cursor = None,
-    q: Annotated[Words, Query(description="Words that must all be in the name or URL.")] = None,
+    q: Annotated[
+        Words, Query(description="Words that must all be in the URL or the name, or else the title.")
+    ] = None,
     tag: Words = None,
     state: State | None = None,
     noisy: bool = False,
@@ -77,18 +75,10 @@ def get_resource(service: Running, id: Id) -> Any:
     return views(service, [editing.find(service, id)])[0]
 
 
-@router.patch(
-    "/resources/{id}",
-    response_model=ResourceView,
-    openapi_extra={"requestBody": {"content": {"application/json": {"schema": _PATCH_SCHEMA}}}},
-)
-async def edit_resource(
-    service: Running,
-    id: Id,
-    changes: Annotated[dict[str, Any], Body(examples=[{"css": "#price", "weight": 5}])],
-) -> Any:
-    """Set the given fields; null resets one. Moving `url` to another origin drops the headers."""
-    return await full_view(service, await editing.edit(service, id, changes))
+@router.patch("/resources/{id}", response_model=ResourceView)
+async def edit_resource(service: Running, id: Id, patch: ResourcePatch) -> Any:
+    """Set the given fields; null resets one. Moving `url` to another origin drops the secrets."""
+    return await full_view(service, await editing.edit(service, id, patch.given()))
 
 
 @router.delete("/resources/{id}", status_code=204)

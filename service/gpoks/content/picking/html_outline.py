@@ -8,13 +8,13 @@ from gpoks.content.filters import Filters
 from gpoks.content.formats import dom
 from gpoks.content.formats.boilerplate import noisy_elements
 from gpoks.content.formats.hidden import hidden_elements
-from gpoks.content.picking.html_selectors import only_child
 from gpoks.content.picking.html_steps import has_name
+from gpoks.content.picking.html_tree import only_child
 from gpoks.content.picking.outline import MOST_LEVELS, Look, Node, Outline
 
 _TAGS: dict[Look, str] = {
-    "block": "address article body center dd details dialog div dl fieldset figure form hgroup main "
-    "search section",
+    "block": "address body center dd details dialog div dl fieldset figure form hgroup main search section",
+    "article": "article",
     "paragraph": "p figcaption",
     "title": "h1",
     "heading": "h2",
@@ -43,7 +43,15 @@ _TAGS: dict[Look, str] = {
     "rule": "hr",
 }
 _LOOKS = {tag: look for look, tags in _TAGS.items() for tag in tags.split()}
-_ROLES: dict[str, Look] = {"navigation": "menu", "menu": "menu", "menubar": "menu", "heading": "subheading"}
+_ROLES: dict[str, Look] = {
+    "navigation": "menu",
+    "menu": "menu",
+    "menubar": "menu",
+    "heading": "subheading",
+    "button": "control",
+    "tab": "control",
+    "tablist": "menu",
+}
 _UNSHOWN = {"script", "style", "template", "noscript", "noembed", "noframes", "title", "datalist", "rp"}
 _SHOWN_EMPTY = ("cell", "header", "break", "rule")  # They keep their neighbours in place.
 _MEDIA = {"iframe": "frame", "img": "image", "svg": "drawing", "canvas": "drawing"}
@@ -124,10 +132,12 @@ def _look_of(element: LexborNode) -> Look:
     look = _LOOKS.get(tag, "inline")
     if look in ("block", "list", "inline", "aside"):
         look = _ROLES.get(element.attributes.get("role") or "", look)
+    if look == "control" and len(dom.readable(element, _LONGEST_LABEL)) > _LONGEST_LABEL and tag != "select":
+        return "block"  # a whole card that can be clicked
     if look == "list" and _is_menu(element):
         return "menu"
-    if look in ("inline", "link") and any(_LOOKS.get(child.tag or "") == "block" for child in element.iter()):
-        return "block" if look == "inline" else look
+    if look == "inline" and any(_LOOKS.get(child.tag or "") == "block" for child in element.iter()):
+        return "block"
     return look
 
 

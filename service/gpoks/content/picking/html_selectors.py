@@ -10,24 +10,38 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from gpoks.content.formats import dom
 from gpoks.content.formats.controls import previous_element
-from gpoks.content.picking.html_steps import Step, has_name, identity_steps, kind_steps, position_step, tag_of
+from gpoks.content.picking.html_identity import identity_steps
+from gpoks.content.picking.html_steps import Step, full_path, kind_steps, position_step, tag_of
+from gpoks.content.picking.html_tree import levels_without, parent_id, same_content
 
 _KEPT = 6  # selectors for each element
 _MOST_SIBLINGS = 3  # between an anchor and the element
+_SHORT = 3  # steps
+_BARE = ("div", "span")
 _JOIN = 0.5
 _NEXT_SIBLING = 1.0
 _PER_CHARACTER = 0.005
-_NOT_SEEN_EARLIER = 12.0
+_UNRELIABLE = 12.0
 _WRAPPER = 1.5
 
 
 def _joined(anchor: Step, combinator: str, step: Step, extra: float = _JOIN) -> Step:
-    css = anchor.css + combinator + step.css
-    return Step(anchor.cost + step.cost + extra, css, by_position=anchor.by_position or step.by_position)
+    first, *rest = step.links or [("", step.css)]
+    links = (*(anchor.links or [("", anchor.css)]), (combinator, first[1]), *rest)
+    by_position = anchor.by_position or step.by_position
+    return Step(anchor.cost + step.cost + extra, _spelled(links), by_position=by_position, links=links)
+
+
+def _spelled(links: Sequence[tuple[str, str]]) -> str:
+    return links[0][1] + "".join(combinator + css for combinator, css in links[1:])
+
+
+def _price(step: Step) -> float:
+    return step.cost + _PER_CHARACTER * len(step.css)
 
 
 def _cheapest(steps: list[Step]) -> list[Step]:
-    return sorted(set(steps), key=lambda step: (step.cost + _PER_CHARACTER * len(step.css), step.css))
+    return sorted(set(steps), key=lambda step: (_price(step), step.css))
 
 
 class SelectorSearch:
@@ -42,20 +56,16 @@ class SelectorSearch:
     def one(self) -> tuple[Step, int]:
         """A selector for the element alone, and in how many earlier pages it finds exactly one."""
         found = []
-        for node in _same_content(self._picked):
+        for node in same_content(self._picked):
             extra = _WRAPPER * (node.mem_id != self._picked.mem_id)
             found += [
                 step._replace(cost=step.cost + extra)
                 for step in self._selectors(node)
                 if [match.mem_id for match in self._find(step.css)] == [node.mem_id]
             ]
-        scored: list[tuple[float, int, Step, int]] = []
-        for step in _cheapest(found)[: 2 * _KEPT] or [_full_path(self._picked)]:
-            counts = [len(page.css(step.css)) for page in self._earlier]
-            # No match is no fault, as the item may be new. Several show that it is unique only by chance.
-            vague = sum(count > 1 for count in counts) / max(len(counts), 1)
-            scored.append((step.cost + _NOT_SEEN_EARLIER * vague, len(scored), step, counts.count(1)))
-        return min(scored)[2:]
+        finalists = _cheapest(found)[: 2 * _KEPT] or [full_path(self._picked)]
+        step = self._shortened(min(finalists, key=lambda step: _price(step) + self._vagueness(step)))
+        return step, sum(len(page.css(step.css)) == 1 for page in self._earlier)
 
     def alike(self) -> tuple[Step, int] | None:
         """A selector for the element and its like in the other items of the nearest list, if there is one."""
@@ -69,14 +79,35 @@ class SelectorSearch:
                 below = f" > {position_step(node).css}{below}"
                 continue
             for kind in kinds:
-                if sum(_parent_id(match) == parent.mem_id for match in self._find(kind.css)) > 1:
+                if sum(parent_id(match) == parent.mem_id for match in self._find(kind.css)) > 1:
                     step = _joined(self._selectors(parent)[0], " > ", kind._replace(css=kind.css + below))
-                    if len(self._find(step.css)) > 1:
+                    # Two nameless boxes side by side are seldom a list.
+                    if len(self._find(step.css)) > (2 if kind.css in _BARE else 1):
                         return step, sum(page.css_first(step.css) is not None for page in self._earlier)
                 if kind.named:
                     break  # Siblings that share only its tag are something else.
             below = f" > {kinds[0].css}{below}"
         return None
+
+    def _shortened(self, step: Step) -> Step:
+        """Leave out a long selector's bare wrappers and outer anchors, if it then matches the same."""
+        links = list(step.links)
+
+        def matches(css: str) -> list[list[int]]:
+            return [[node.mem_id for node in page.css(css)] for page in (self._page, *self._earlier)]
+
+        if len(links) <= _SHORT:
+            return step
+        wanted = matches(step.css)
+        for index in range(len(links) - 2, 0, -1):
+            shorter = [*links[:index], (" ", links[index + 1][1]), *links[index + 2 :]]
+            if links[index][1] in _BARE and matches(_spelled(shorter)) == wanted:
+                links = shorter
+        for index in range(len(links) - 2, 0, -1):
+            is_anchor = links[index][1] not in _BARE and ":nth-" not in links[index][1]
+            if is_anchor and matches(_spelled(links[index:])) == wanted:
+                return step._replace(css=_spelled(links[index:]))
+        return step._replace(css=_spelled(links))
 
     def _kinds(self, node: LexborNode) -> list[Step]:
         """What it may have in common with other items, the most telling first."""
@@ -99,7 +130,12 @@ class SelectorSearch:
         if not (step.named and self._earlier):
             return step
         absent = sum(page.css_first(step.css) is None for page in self._earlier)
-        return step._replace(cost=step.cost + _NOT_SEEN_EARLIER * absent / len(self._earlier))
+        return step._replace(cost=step.cost + _UNRELIABLE * absent / len(self._earlier))
+
+    def _vagueness(self, step: Step) -> float:
+        """A cost for being unique only by chance. No match is no fault, since an item may be new."""
+        several = sum(len(page.css(step.css)) > 1 for page in self._earlier)
+        return _UNRELIABLE * several / max(len(self._earlier), 1)
 
     def _selectors(self, node: LexborNode) -> list[Step]:
         """The cheapest selectors that match this element alone."""
@@ -119,18 +155,18 @@ class SelectorSearch:
         for step in self._steps(node):
             others = [match for match in self._find(step.css) if match.mem_id != node.mem_id]
             if not others:
-                yield step
-                continue
-            for up in above[: _levels_without(others, levels)]:
+                yield step._replace(cost=step.cost + self._vagueness(step))
+            # To say that it is in <html> or <body> adds nothing.
+            for up in above[:-2][: levels_without(others, levels)]:
                 yield from (_joined(anchor, " ", step) for anchor in self._unique[up.mem_id][:2])
-            if all(_parent_id(other) != above[0].mem_id for other in others):
+            if all(parent_id(other) != above[0].mem_id for other in others):
                 yield from (_joined(anchor, " > ", step, _JOIN + 0.1) for anchor in parents)
         position = position_step(node)
         yield from (_joined(anchor, " > ", position) for anchor in parents)
 
     def _from_siblings(self, node: LexborNode) -> Iterator[Step]:
         """Such as the paragraph after a heading, or the value after its label."""
-        tail, before = Step(0, tag_of(node)), previous_element(node)
+        tail, before = Step(_NEXT_SIBLING, tag_of(node)), previous_element(node)
         for _ in range(_MOST_SIBLINGS):
             if before is None:
                 return
@@ -138,64 +174,6 @@ class SelectorSearch:
             if before.tag_id != node.tag_id or node.tag not in ("li", "tr", "article"):
                 for anchor in self._from_above(before):
                     if not anchor.by_position:
-                        yield _joined(anchor, " + ", tail, 2 * _NEXT_SIBLING)
-            tail, before = (
-                _joined(Step(0, tag_of(before)), " + ", tail, _NEXT_SIBLING),
-                previous_element(before),
-            )
-
-
-def _parent_id(node: LexborNode) -> int | None:
-    parent = node.parent
-    return parent.mem_id if parent else None
-
-
-def _levels_without(others: list[LexborNode], levels: dict[int, int]) -> int:
-    """How many of an element's nearest ancestors, given by their `levels`, hold none of these others."""
-    nearest, seen = len(levels), set()
-    for other in others:
-        for up in dom.ancestors(other):
-            if up.mem_id in seen:
-                break
-            seen.add(up.mem_id)
-            if up.mem_id in levels:
-                nearest = min(nearest, levels[up.mem_id])
-                break
-    return nearest
-
-
-def only_child(node: LexborNode) -> LexborNode | None:
-    """The one element that is all of a node's content, if there is such."""
-    found = None
-    for child in node.iter(include_text=True):
-        if child.is_text_node:
-            if (child.text_content or "").strip():
-                return None
-        elif child.is_element_node and child.tag not in ("script", "style"):
-            if found is not None:
-                return None
-            found = child
-    return found
-
-
-def _same_content(node: LexborNode) -> Iterator[LexborNode]:
-    """The element and, if it is a nameless wrapper, those that hold just the same and may have a name."""
-    yield node
-    if node.tag not in ("div", "span") or has_name(node):
-        return
-    inner: LexborNode | None = node
-    for _ in range(5):
-        if inner is not None and (inner := only_child(inner)) is not None:
-            yield inner
-            inner = inner if inner.tag in ("div", "span") else None
-
-
-def _full_path(node: LexborNode) -> Step:
-    """For an element that nothing describes, such as one whose tag cannot be written in CSS."""
-    places = []
-    for element in [node, *dom.ancestors(node)][:-1]:
-        place, before = 1, previous_element(element)
-        while before is not None:
-            place, before = place + 1, previous_element(before)
-        places.append(f":nth-child({place})")
-    return Step(0, " > ".join([":root", *reversed(places)]), by_position=True)
+                        yield _joined(anchor, " + ", tail, _NEXT_SIBLING)
+            between = Step(2 * _NEXT_SIBLING, tag_of(before), by_position=node.tag != "td")
+            tail, before = _joined(between, " + ", tail), previous_element(before)

@@ -36,7 +36,7 @@ def choose_path(document: Any, path: Path, earlier: Sequence[Any], *, alike: boo
         else:
             tests = list(islice(_item_tests(value, key, path[level + 1 :]), _MOST_TRIED))
             # An id that is drawn anew for each answer finds nothing in the earlier ones.
-            found = [sum(len(find(selector + test, other)) == 1 for other in earlier) for test in tests]
+            found = [sum(_count(selector + test, other) == 1 for other in earlier) for test in tests]
             selector += tests[found.index(max(found))] if tests else f"[{key}]"
             by_position |= not tests and len(value) > 1
         value = value[key]
@@ -45,8 +45,15 @@ def choose_path(document: Any, path: Path, earlier: Sequence[Any], *, alike: boo
         for part, (other, _) in enumerate(values_of(document))
         if len(other) == len(path) and all(other[i] == key or i == every for i, key in enumerate(path))
     )
-    counts = [len(find(selector, other)) for other in earlier]
+    counts = [_count(selector, other) for other in earlier]
     return Choice(selector, parts, by_position, sum(count > 0 if alike else count == 1 for count in counts))
+
+
+def _count(selector: str, document: Any) -> int:
+    try:
+        return len(find(selector, document))
+    except ValueError:  # JSON can have keys that JSONPath cannot; the pick reports that as its problem.
+        return 0
 
 
 def _nearest_list(document: Any, path: Path) -> int | None:

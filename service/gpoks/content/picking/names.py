@@ -8,6 +8,7 @@ _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W\d_]+")
 _GENERATED = re.compile(
     r"^(?:css|sc|jsx|svelte|emotion|astro|styled|jss|tss|ng-tns|data-v|framer|w-node|yui|ext-gen|radix"
     r"|headlessui|react-aria|mount|rc)[-_]|^(?:jss|ember|ext-?)\d|^[:«_]|^[a-z]{1,2}_\d"
+    r"|^(?:undefined|null|false|true)$"
 )
 _STATE = re.compile(
     r"^(?:is|has|no|not|ng|js-is)-|(?:^|[-_])(?:active|inactive|selected|current|open|opened|closed|collapsed"
@@ -22,6 +23,7 @@ _UTILITY = re.compile(
     r"|span|text|font|fs|fw|leading|tracking|bg|border|rounded|shadow|ring|opacity|overflow|items|justify|align"
     r"|self|place|float|pull|push|top|left|right|bottom|inset|size|basis|grow|shrink|transition|duration|ease"
     r"|cursor|whitespace|break|position|display|margin|padding|color|small|medium|large|xs|sm|md|lg|xl)(?:[-_\d]|$)"
+    r"|-(?:xs|sm|md|lg|xl)-"
     r"|^(?:block|inline|inline-block|inline-flex|relative|absolute|fixed|sticky|static|clearfix|clear|cf|center"
     r"|centered|bold|italic|underline|uppercase|truncate|antialiased|group|columns?|container|container-fluid"
     r"|wrap|wrapper|inner|outer|dark|light)$",
@@ -34,6 +36,7 @@ _HASH_AT_END = re.compile(r"([A-Za-z][\w-]{4,}?(?:__|--|_|-))(?=[\w-]*[\dA-Z])[\
 class Quality(Enum):
     MEANINGFUL = auto()  # price, product-title
     NUMBERED = auto()  # post-1234
+    COUNTED = auto()  # section-3, which is a position by another name
     UTILITY = auto()  # mt-4, col-md-8
     FLEETING = auto()  # a hash or a state: css-1x2y3z, is-active
 
@@ -47,7 +50,7 @@ def quality_of(name: str, *, is_class: bool = False) -> Quality:
     if any(map(_is_hash, pieces)):
         return Quality.FLEETING
     if any(piece[-1:].isdigit() or piece[:1].isdigit() for piece in pieces):
-        return Quality.NUMBERED
+        return Quality.NUMBERED if re.search(r"\d{3}", name) else Quality.COUNTED
     return Quality.MEANINGFUL if len(name) > 2 else Quality.UTILITY
 
 
@@ -81,7 +84,8 @@ def identifier(name: str) -> str:
 
 def quoted(text: str) -> str:
     """A text as a CSS string."""
-    return '"' + "".join(_escape(c) if c in '"\\' or not c.isprintable() else c for c in text) + '"'
+    escaped = re.sub(r'["\\]', r"\\\g<0>", text)
+    return '"' + "".join(c if c.isprintable() else f"\\{ord(c):x} " for c in escaped) + '"'
 
 
 def _escape(character: str) -> str:

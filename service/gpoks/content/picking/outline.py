@@ -9,9 +9,10 @@ MOST_CHARACTERS = 1_000_000
 MOST_LEVELS = 100  # What lies deeper is shown as the text of the deepest box.
 
 Look = Literal[
-    "text", "block", "inline", "paragraph", "title", "heading", "subheading", "list", "numbered", "item",
-    "table", "rows", "row", "cell", "header", "caption", "link", "strong", "emphasis", "struck", "code",
-    "preformatted", "quote", "image", "control", "menu", "aside", "break", "rule", "members", "key", "value",
+    "text", "block", "inline", "article", "paragraph", "title", "heading", "subheading",
+    "list", "numbered", "item", "table", "rows", "row", "cell", "header", "caption",
+    "link", "strong", "emphasis", "struck", "code", "preformatted", "quote", "image", "control",
+    "menu", "aside", "break", "rule", "members", "key", "value",
 ]  # fmt: skip
 
 

@@ -187,7 +187,7 @@ def test_the_text_of_a_pick_obeys_the_other_filters_but_not_the_old_selector():
     assert pick(version, outline(version, filters).start, filters).text == "Price 5"
 
 
-@pytest.mark.parametrize("body", [b"%PDF-1.4", b"plain words", b"<rss><channel/></rss>", b'{"cut": ', b""])
+@pytest.mark.parametrize("body", [b"%PDF-1.4", b"plain words", b"<rss><channel/></rss>", b""])
 def test_other_content_is_refused_with_a_reason(body):
     with pytest.raises(PollError, match="only in HTML and JSON"):
         outline(Version(body, None, ""), Filters())

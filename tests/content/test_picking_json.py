@@ -8,6 +8,7 @@ from gpoks.content.formats.json_path import find
 from gpoks.content.picking.json_outline import values_of
 from gpoks.content.picking.picker import outline, pick
 from gpoks.content.suggest import Version
+from gpoks.errors import PollError
 
 
 def version(document):
@@ -73,3 +74,8 @@ def test_a_key_that_jsonpath_cannot_name_is_reported():
 def test_deep_nesting_is_shown_as_far_as_the_limit():
     nodes = outline(Version(b"[" * 200 + b"1" + b"]" * 200, "application/json", ""), Filters()).nodes
     assert len(nodes) < 200 and nodes[-1].text == "…"
+
+
+def test_broken_json_is_refused_with_its_fault():
+    with pytest.raises(PollError, match=r"cut off or malformed .*column 8"):
+        outline(Version(b'{"cut":', "application/json", ""), Filters())

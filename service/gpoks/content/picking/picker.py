@@ -132,9 +132,12 @@ def _parse(version: Version, filters: Filters, limit: int) -> Any:
         data = to_utf8(body, content_type, filters.encoding)[0]
         kind = sniff.text_kind(data, content_type)
         if kind == "json":
-            with suppress(json.JSONDecodeError):
+            try:
                 return parse_json(data.decode())
-            kind = "html" if "html" in sniff.media_type(content_type) else kind
+            except json.JSONDecodeError as error:
+                if "html" not in sniff.media_type(content_type):
+                    raise PollError(Kind.CONTENT, f"the JSON is cut off or malformed ({error})") from None
+                kind = "html"
         if kind == "html" or (kind == "text" and sniff.starts_with_html(data)):
             return dom.parse(data)
     raise PollError(

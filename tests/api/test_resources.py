@@ -42,7 +42,7 @@ def test_the_same_url_and_filters_are_a_conflict(each_api, site):
 @pytest.mark.parametrize(
     ("fields", "field", "hint"),
     [
-        ({"url": "example.com"}, "url", "http"),
+        ({"url": "example"}, "url", "http"),
         ({"url": "file:///etc/hostname"}, "url", "http"),
         ({"min_interval": "soon"}, "min_interval", "5m"),
         ({"max_interval": 0}, "max_interval", "above zero"),

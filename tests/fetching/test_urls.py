@@ -21,6 +21,9 @@ from gpoks.fetching.urls import check_url, host_of, same_origin, split_credentia
         ("http://Me:P@ss@Host:81/", "http://Me:P@ss@host:81/", "http://host:81/"),
         ("http://[0:0::1]:8080/", "http://[0:0::1]:8080/", "http://[::1]:8080/"),
         ("http://my_host/@me", "http://my_host/@me", "http://my_host/@me"),
+        ("www.Example.com/News", "https://www.example.com/News", "https://www.example.com/News"),
+        ("example.com:8443?q", "https://example.com:8443?q", "https://example.com:8443/?q"),
+        ("//bücher.de", "https://bücher.de", "https://xn--bcher-kva.de/"),
         ("http://0x7f.1/", "http://0x7f.1/", "http://127.0.0.1/"),
     ],
 )
@@ -33,7 +36,9 @@ def test_a_url_is_stored_as_typed_and_sent_in_ascii(typed, stored, sent):
     ("url", "cause"),
     [
         ("", "absolute"),
-        ("example.com/secret", "absolute"),
+        ("example/secret", "absolute"),
+        ("secret@example.com", "absolute"),
+        ("10.0.0.1/secret", "absolute"),
         ("me:secret@example.com", "absolute"),
         ("ftp://me:secret@example.com", "only http"),
         ("file:///secret", "only http"),

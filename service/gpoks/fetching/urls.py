@@ -16,6 +16,7 @@ _URL = re.compile(
     r"(?P<scheme>[A-Za-z][-+.A-Za-z0-9]*)://(?:(?P<user>[^/?#\\]*)@)?"
     r"(?P<host>\[[^]/?#]*\]|[^:/?#]*)(?P<port>:[^/?#]*)?(?P<rest>[/?#].*)?"
 )
+_BARE = re.compile(r"(?://)?(?:[\w-]{1,63}\.){1,20}(?:[^\W\d_]{2,24}|xn--[\w-]+)\.?(?::\d+)?(?:[/?#]|$)")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _SECOND_URL = re.compile(r" https?://", re.IGNORECASE)
 _NAME = re.compile(r"(?:[-_a-z0-9]{1,63}\.)*([-_a-z0-9]{1,63})\.?")
@@ -102,8 +103,13 @@ def _parse(url: str) -> tuple[re.Match[str], str, str, int]:
 
 
 def check_url(text: str) -> str:
-    """The URL as it is stored: trimmed, its scheme and host in lower case, otherwise as typed."""
+    """The URL as it is stored: trimmed, its scheme and host in lower case, otherwise as typed.
+
+    As in a browser's address bar, https is assumed for one that starts with a domain name.
+    """
     url = text.strip()
+    if _BARE.match(url):
+        url = "https://" + url.removeprefix("//")
     if len(url) > MAX_URL:
         raise ValueError(f"the URL has {len(url)} characters; use at most {MAX_URL}")
     match, scheme, host, _ = _parse(url)

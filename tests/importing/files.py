@@ -16,6 +16,7 @@ class Imported:
         self.format, self.encoding = reading.format, reading.encoding
         self.rows = [result.row for result in results if isinstance(result, Entry)]
         self.resources = [result.resource for result in results if isinstance(result, Entry)]
+        self.caveats = "\n".join(text for r in results if isinstance(r, Entry) for text in r.caveats)
         self.problems = [result for result in results if isinstance(result, Problem)]
         self.specs = [resource.spec for resource in self.resources]
         self.urls = [spec.url for spec in self.specs]

@@ -1,13 +1,14 @@
 import csv
 import io
 import itertools
+from contextlib import suppress
 
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from gpoks.importing.export import to_csv, to_json
-from gpoks.resources import ResourceSpec
+from gpoks.resources import DEFAULTS, SECRETS, ResourceSpec
 from tests.importing.files import A, B, Imported
 
 texts = st.text("aé東=+-@'\";,|#[]\\ \t\r\n\x01\xa0\u200b", max_size=8)
@@ -23,6 +24,10 @@ specs = st.builds(
     ignore=st.lists(st.sampled_from([r"-\d+", " a|b, c", "=x"]), max_size=3),
     appears=st.lists(texts.map(lambda text: text + "a"), max_size=2),
     auto_ignore=st.booleans(),
+    only=st.sampled_from([None, "added", "removed"]),
+    below=st.none() | st.floats(-1e9, 1e9),
+    moves_by=st.sampled_from([None, 1.25, 1200, "2.5%"]),
+    broken_after=st.integers(1, 1000),
 )
 SECRET = [
     ResourceSpec(url=A, headers={"X-Key": "hunter2"}).model_dump(),
@@ -77,3 +82,34 @@ def test_a_json_array_may_mix_urls_and_resources():
     got = Imported(f'["{A}", {{"url": "{B}", "tags": ["a", 1], "colour": "red"}}, 3]')
     assert got.values == [{"url": A}, {"url": B, "tags": ["a"]}]
     assert got.reported == [(2, True), (2, True), (3, False)]
+
+
+# A new field fails the tests below until one of these values suits it.
+CANDIDATES = [True, False, 7, "a", ["a"], "added", "utf-8", "$.a", "POST", "Mon", {"A": "b"}]
+CANDIDATES += [[{"click": "a"}, {"fill": "b", "value": "c"}]]
+
+
+def with_field_set(field):
+    for needed, value in itertools.product([{}, {"method": "POST"}, {"browser": True}], CANDIDATES):
+        with suppress(ValueError):
+            spec = ResourceSpec(**{"url": A, **needed, field: value}).model_dump()
+            if spec[field] != DEFAULTS[field]:
+                return spec
+    pytest.fail(f"no candidate suits {field}")
+
+
+@pytest.mark.parametrize("write", [to_json, to_csv])
+@pytest.mark.parametrize("field", sorted(DEFAULTS.keys() - {"url"}))
+def test_every_field_reads_back_or_is_reported_as_withheld(write, field):
+    spec = with_field_set(field)
+    got = Imported("".join(write([spec])))
+    if field in SECRETS:
+        assert [(problem.imported, field in problem.reason) for problem in got.problems] == [(True, True)]
+        got = Imported("".join(to_json([spec], secrets=True)))
+    assert ([each.model_dump() for each in got.specs], got.problems) == ([spec], [])
+
+
+@pytest.mark.parametrize("write", [to_json, to_csv])
+def test_steps_without_values_hold_no_secret_and_read_back(write):
+    spec = ResourceSpec(url=A, browser=True, steps=[{"click": '[a="b;=c"]'}]).model_dump()
+    assert [each.model_dump() for each in Imported("".join(write([spec]))).specs] == [spec]

@@ -183,3 +183,27 @@ def test_urls_that_share_a_line_are_parted(urls, separator):
 
 def test_a_list_of_urls_within_a_query_stays_in_its_url():
     assert Imported(f"{C},{A}?compare={B},{C}").urls == [C, f"{A}?compare={B},{C}"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "www.example.com/news\nexample.org",
+        "www.example.com/news, example.org",
+        "News,www.example.com/news\nHome,example.org",
+        "Site;Tags\nwww.example.com/news;a\nexample.org;b",
+    ],
+)
+def test_https_is_assumed(text):
+    got = Imported(text)
+    assert (got.urls, got.problems) == (["https://www.example.com/news", "https://example.org"], [])
+
+
+def test_cells_are_read_by_the_type_of_their_field():
+    got = Imported(f"URL;Only;Below;Moves by;Broken after;Product\n{A};Added;-1,5;2,5 %;7;yes")
+    own = {"only": "added", "below": -1.5, "moves_by": "2.5%", "broken_after": 7, "product": True}
+    assert (got.values, got.problems) == ([{"url": A, **own}], [])
+
+
+def test_a_column_of_product_names_gives_the_names():
+    assert Imported(f"Product,URL\nKettle,{A}").values == [{"url": A, "name": "Kettle"}]

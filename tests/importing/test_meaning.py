@@ -34,16 +34,55 @@ def backup(**fields):
         ("[html2text, grepi: Visits]", [0, 1, 2, 3]),
         ("[html2text, grepi: visits]", [0, 1, 2, 3, 4]),
         ("[html2text, grepi: '(?i)^tea|4$']", [0, 3, 4]),
-        ("[element-by-class: item]", [1, 3]),
-        ("[element-by-id: list, css: '.new, h1']", [2]),
-        ("[element-by-id: list, element-by-tag: div]", [1, 2, 3]),
-        ("[css: .box, xpath: '//p[1]']", [1, 4]),
-        ("[css: {selector: p, skip: 1, maxitems: 2}]", [2, 3]),
-        ("""[xpath: {path: //div, exclude: '//p[contains(@class, "item")]'}]""", [4]),
+        ("[html2text, grep: '(?i)^tea|Zo\\w$']", [1, 3]),
+        ("[html2text, grepi: '(?s)Tea.*']", [0, 2, 3, 4]),
+        ("[html2text, re.sub: '^\\w+']", [1, 2, 3, 4]),
+        ("[html2text, re.sub: '(?s)Tea.*Zoë']", [0, 4]),
+        ("[grep: '<p>', html2text]", [4]),
+        ("[element-by-class: item, html2text]", [1, 3]),
+        ("[element-by-id: list, css: '.new, h1', html2text]", [2]),
+        ("[element-by-id: list, element-by-tag: div, html2text]", [1, 2, 3]),
+        ("[css: .box, xpath: '//p[1]', html2text]", [1, 4]),
+        ("[css: p, xpath: '//p[2]', html2text]", [2]),
+        ("[css: p, xpath: '/html/body/p[last()] | (//p)[1]', html2text]", [1, 4]),
+        ("[css: {selector: p, skip: 1, maxitems: 2}, html2text]", [2, 3]),
+        ("[css: {selector: p, exclude: '.item', maxitems: 1}, html2text]", [4]),
+        ("[css: {selector: div, exclude: '.item'}, css: {selector: p, maxitems: 1}, html2text]", [4]),
+        ("[xpath: //div, css: {selector: body, exclude: .item}, html2text]", [4]),
+        ("""[css: 'div:contains("ZOË") p:contains("coffee") ~ p', html2text]""", [3]),
+        ("""[xpath: {path: //div, exclude: '//p[contains(@class, "item")]'}, html2text]""", [4]),
     ],
 )
 def test_a_urlwatch_chain_keeps_the_same_lines(chain, kept):
     assert lines(filters_of(f"url: {A}\nfilter: {chain}")) == [ALL[i] for i in kept]
+
+
+@pytest.mark.parametrize("chain", ["[css: a]", "[css: p, sha1sum]", "[beautify]", "[grep: href]"])
+@pytest.mark.parametrize("edit", [("v1", "v2"), ("new", "old")])
+def test_a_job_that_compared_markup_finds_a_change_in_an_attribute(chain, edit):
+    page, filters = '<p><a class="new" href="/v1.zip">Get</a></p>', filters_of(f"url: {A}\nfilter: {chain}")
+    before, after = (extract(text.encode(), "text/html", filters) for text in (page, page.replace(*edit)))
+    assert before.fingerprint != after.fingerprint
+
+
+@pytest.mark.parametrize(
+    ("chain", "text"),
+    [
+        ("[xpath: '//item[1]/pubdate', html2text]", "Monday"),
+        ("[xpath: '/html/body/rss/channel/item[2]/pubdate/text()']", "Sunday"),
+        ("[css: 'item + item > pubdate', html2text]", "Sunday"),
+        ("[xpath: '//item/guid/@ispermalink']", "false"),
+        ("[xpath: '//item[1]/text()']", "/new"),
+        ("[css: {selector: item > pubDate, method: xml, maxitems: 1}, html2text]", "Monday"),
+        ("[xpath: {path: '//x:by/text()', method: xml, namespaces: {x: 'urn:a'}}]", "Ann"),
+        ("[grep: '<a:by']", '<a:by xmlns:a="urn:a">Ann</a:by>'),
+    ],
+)
+def test_a_path_into_a_feed_selects_what_it_did_whichever_parser_it_was_written_for(chain, text):
+    feed = b"""<rss><channel><item><link>/new</link><pubDate>Monday</pubDate><guid isPermaLink="false"/>
+<a:by xmlns:a="urn:a">Ann</a:by>
+</item><item><pubDate>Sunday</pubDate></item></channel></rss>"""
+    assert extract(feed, "text/xml", filters_of(f"url: {A}\nfilter: {chain}")).text == text
 
 
 def test_re_sub_removes_only_its_matches():
@@ -56,6 +95,9 @@ def test_re_sub_removes_only_its_matches():
         ({"ignore_text": ["VISITS:", " (net) ", "c.ffee"]}, [0, 2, 3]),
         ({"ignore_text": [r"/^visits: \d+/", r"/by \w+$/"]}, [0, 1, 2]),
         ({"ignore_text": ["/tea/m", r"/Zo\u00eb\Z/m"]}, [0, 1, 2, 4]),
+        ({"ignore_text": ["/coffee.*zoë/si"]}, [0, 1, 4]),
+        ({"extract_lines_containing": ["TEA", "by z"]}, [1, 3]),
+        ({"include_filters": ['p:-soup-contains("Tea")', 'p:contains("Visits")']}, [1, 4]),
         ({"include_filters": [".new", "//h1"]}, [0, 2]),
         ({"include_filters": ["h1", "#list"], "subtractive_selectors": ["//div/p[2]"]}, [0, 1, 3]),
     ],

@@ -49,7 +49,9 @@ def read_backup(archive: Archive) -> Reading:
     for uuid, fields in found.items():
         processor = fields.get("processor") if isinstance(fields, dict) else None
         history = member(f"history-{processor}.txt", uuid) or member("history.txt", uuid)
-        watches.append(Watch(fields, history, member("headers.txt", uuid)))
+        restock = _object(member("restock_diff.json", uuid) or b"{}")
+        restock_settings = "damaged" if restock is None else restock.get("restock_diff")
+        watches.append(Watch(fields, history, member("headers.txt", uuid), restock_settings))
     return Reading("changedetection", _results(watches, _shared(main, tags)))
 
 
@@ -88,7 +90,8 @@ def _shared(document: dict[str, Any], tag_files: dict[str, Any]) -> Shared:
     by_pattern = {uuid: pattern[:2000] for uuid, pattern in by_pattern.items() if pattern}
     limits.check(len(by_pattern), limits.RULES, "tags with a URL pattern", "remove some")
     agent = _part(requests, "default_ua").get("html_requests")
-    return Shared(application, _part(settings, "headers"), agent, requests.get("proxy"), tags, by_pattern)
+    headers = _part(settings, "headers")
+    return Shared(application, headers, agent, requests.get("proxy"), tags, by_pattern, requests)
 
 
 def _results(watches: list[Watch], shared: Shared) -> Results:
@@ -96,6 +99,8 @@ def _results(watches: list[Watch], shared: Shared) -> Results:
         yield Problem(
             1, "the global notification_urls were left out; add them as subscriptions", imported=True
         )
+    if shared.application.get("all_muted"):
+        yield Problem(1, "all_muted was left out; turn subscriptions off to stay quiet", imported=True)
     if shared.proxy:
         yield Problem(
             1, "the global proxy was left out; set GPOKS_PROXY for the whole service", imported=True

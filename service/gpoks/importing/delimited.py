@@ -28,7 +28,8 @@ def read_delimited(text: str) -> Reading:
     if delimiter and (layout := find_layout(_head(text[:_SAMPLE], delimiter))):
         return Reading("tsv" if delimiter == "\t" else "csv", read_table(_records(text, delimiter), layout))
     head = [(number, [line]) for number, line in islice(_lines(text), HEAD)]
-    if not find_layout(head) and not _SCHEME.search(text):
+    starts_with_url = any(is_url(line.split()[0].rstrip(",;")) for _, (line,) in head)
+    if not (find_layout(head) or starts_with_url or _SCHEME.search(text)):
         raise UnreadableFile(
             "No URL was found in the file; give one URL a line, or a table with a column named url."
         )

@@ -9,13 +9,18 @@ from gpoks.importing.parsing import load_json
 FORMAT, VERSION = "gpoks", 1
 
 
-def read_json(text: str) -> Reading:
-    match document := load_json(text):
+def check_version(document: object) -> None:
+    match document:
         case {"format": name, "version": version} if name == FORMAT and str(version) != str(VERSION):
             raise UnreadableFile(
                 f"The export has version {quoted(version)} and this release reads version {VERSION}; "
                 "upgrade gpoks."
             )
+
+
+def read_json(text: str) -> Reading:
+    check_version(document := load_json(text))
+    match document:
         case {"resources": list(items)} | list(items):
             return Reading("json", _resources(items))
         case {"roots": dict(roots)}:

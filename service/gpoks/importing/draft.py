@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from gpoks.alerts.noise import Dismissal, check_shapes
-from gpoks.fetching.urls import split_credentials
+from gpoks.fetching.urls import check_url, split_credentials
 from gpoks.importing import limits
 from gpoks.importing.entries import Entry, Problem, Results
 from gpoks.importing.fields import REDACTED, kind_of
@@ -16,6 +16,10 @@ from gpoks.resources import MOST_DISMISSALS, NewResource, ResourceSpec
 _STAND_IN = "https://example.com/"
 _YES = {"true", "yes", "y", "on", "1", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "✓"}
 _NO = {"false", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "falso"}
+
+
+class Untranslatable(ValueError):
+    """gpoks cannot do what the other tool did. The message says why, to the user."""
 
 
 def flag(value: object) -> bool | None:
@@ -37,7 +41,7 @@ def _printable(text: str) -> str:
 def _shown(url: str) -> str | None:
     """Text that is not a URL could be anything, a header included, and is not repeated."""
     if not re.match(r"[\w+.-]{1,20}://", url):
-        return None
+        return None if refusal("url", url) else check_url(url)[:500]
     try:
         url = split_credentials(url)[0]
     except ValueError:  # so a password may reach as far as the last @
@@ -79,6 +83,13 @@ class Draft:
     def note(self, reason: str) -> None:
         """Report something that the resource will lack."""
         self._notes.append(reason)
+
+    def post(self, body: object) -> None:
+        """Raises Untranslatable if the body is refused, since another page would be watched without it."""
+        request = {"method": "POST", "body": body or None}
+        if reason := _refusal({"url": _STAND_IN, **request}):
+            raise Untranslatable(f"body: {reason}")
+        self.values |= request
 
     def add(self, field: str, items: Iterable[str]) -> None:
         if new := list(items):
@@ -143,7 +154,7 @@ class Draft:
 
     def finish(self) -> Results:
         if not self.url:
-            yield self.problem("there is no URL; add one that starts with http:// or https://")
+            yield self.problem("there is no URL; add one, such as https://example.com/page")
             return
         try:
             spec = ResourceSpec.model_validate({**self.values, "url": self.url})
@@ -159,7 +170,9 @@ class Draft:
 
     def _valid_values(self) -> dict[str, Any]:
         kept: dict[str, Any] = {"url": self.url}
-        for field, value in self.values.items():
+        # Other fields are valid only with these, and may be written before them.
+        first = {field: self.values[field] for field in ("method", "browser") if field in self.values}
+        for field, value in (first | self.values).items():
             if field not in ResourceSpec.model_fields:
                 self.note(f"the field {quoted(field)} is not known and was left out")
                 continue

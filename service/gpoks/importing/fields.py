@@ -5,8 +5,8 @@ from typing import Any
 
 from gpoks.resources import SECRETS, ResourceSpec
 
-# What an export without secrets has in the place of each secret field, and the name of that field.
-REDACTED = {shown.name: name for name, shown in SECRETS.items()}
+# The fields that an export without secrets has in the place of secret ones, and the name of each of those.
+REDACTED = {shown.name: name for name, shown in SECRETS.items() if shown.name != name}
 
 
 def kind_of(field: str) -> str:

@@ -4,7 +4,8 @@ import json
 import re
 from dataclasses import dataclass
 
-from gpoks.importing.draft import Draft, quoted, refusal
+from gpoks.importing import xpaths
+from gpoks.importing.draft import Draft, Untranslatable, quoted, refusal
 
 _NAME = r"[A-Za-z_][\w-]*"
 _STRING = r"""(?:"[^"\\]*"|'[^'\\]*')"""
@@ -18,31 +19,35 @@ _PREDICATES = (
 _SEGMENT = re.compile(rf"\.({_NAME})|\.({_STRING})|\.?\[({_STRING}|-?\d+|\*|)\]")
 
 
-class Untranslatable(ValueError):
-    """The message says why, to the user."""
-
-
 @dataclass(frozen=True, slots=True)
 class Selector:
     field: str  # css, xpath or jsonpath
     text: str
+    as_lxml: bool = False  # CSS as lxml reads it, which matters once it becomes XPath
 
     def checked(self) -> "Selector":
-        if reason := refusal(self.field, self.text):
-            raise Untranslatable(reason)
-        return self
+        """In a form that a resource takes."""
+        if not (reason := refusal(self.field, self.text)):
+            return self
+        if self.field == "css" and "contains(" in self.text:
+            return Selector("xpath", self.xpath("//")).checked()
+        raise Untranslatable(reason)
+
+    def names_xml(self) -> bool:
+        """Whether it names an element that HTML does not have."""
+        try:
+            return bool(xpaths.xml_names(self.xpath()))
+        except Untranslatable:
+            return False
 
     def xpath(self, prefix: str = "descendant-or-self::") -> str:
         if self.field == "xpath":
             return self.text
         if self.field == "jsonpath":
             raise Untranslatable("JSONPath cannot be combined with this")
-        from cssselect import HTMLTranslator, SelectorError
+        from gpoks.importing.css_paths import css_to_xpath
 
-        try:
-            return HTMLTranslator().css_to_xpath(self.text, prefix)
-        except (SelectorError, RecursionError):
-            raise Untranslatable(f"{quoted(self.text)} has no XPath form to combine with the rest") from None
+        return css_to_xpath(self.text, prefix, self.as_lxml)
 
 
 def union(selectors: list[Selector]) -> Selector:
@@ -64,14 +69,11 @@ def within(outer: Selector, inner: Selector) -> Selector:
     """What `inner` selects from the output of `outer`, which includes the selected elements themselves."""
     if outer.field == inner.field == "jsonpath":
         return Selector("jsonpath", outer.text + inner.text.removeprefix("$")).checked()
-    scope = f"({outer.xpath()})"
-    if inner.field != "xpath":
-        return Selector("xpath", inner.xpath(f"{scope}/descendant-or-self::")).checked()
-    if "|" in inner.text or not (step := _STEP.match(inner.text)) or step[1] != "//":
-        raise Untranslatable("after another selector, only a single path that starts with // can follow")
-    # A position counts among siblings after //, but among all descendants on a named axis.
-    axis = "//" if re.search(r"\[\d|position\(|last\(", step[3]) else "/descendant-or-self::"
-    return Selector("xpath", scope + axis + inner.text[2:]).checked()
+    if outer.text in ("html", "body", "/html", "//body", "/html/body"):
+        return inner.checked()
+    if inner.text in ("html", "body"):  # which is how the other tools' users name all that is left
+        return outer
+    return Selector("xpath", xpaths.rebase(inner.xpath("//"), outer.xpath("//"))).checked()
 
 
 def _segments(path: str) -> list[str] | None:
@@ -107,12 +109,13 @@ def from_jq(query: str) -> Selector:
 def exclude_xpath(draft: Draft, source: str, path: str) -> None:
     """Exclusions are CSS here, which can say what the usual simple XPath says."""
     try:
-        draft.add("exclude", [_to_css(part.strip()) for part in path[:2001].split("|")])
+        draft.add("exclude", [to_css(part.strip()) for part in path[:2001].split("|")])
     except Untranslatable:
         draft.note(f"{source} {quoted(path)} was left out; write it as a CSS selector in exclude")
 
 
-def _to_css(path: str) -> str:
+def to_css(path: str) -> str:
+    """An XPath of names, attribute tests and positions as CSS. Raises Untranslatable for any other."""
     steps = list(_STEP.finditer(path))
     if not steps or "".join(step[0] for step in steps) != path:
         raise Untranslatable(path)

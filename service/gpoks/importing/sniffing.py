@@ -23,7 +23,9 @@ _FENCE = re.compile(r"\s*```\w*(?=[\r\n])")
 _XML = re.compile(r"<(?:[?!]|[\w.-]+(?::[\w.-]+)?(?:\s|/?>))")
 _JSON = re.compile(r'\{\s*["}]|\[\s*["{\[\]]')
 _YAML_START = re.compile(r"---|%YAML|(?:- +)?(?:&\w+\s+)?\{? ?[\"']?[\w-]+[\"']? *:(?:\s|$)")
-_YAML_JOB = re.compile(r"""(?:^[ -]{0,80}|\{ ?)["']?(?:url|navigate|command)["']? *:\s""", re.MULTILINE)
+_YAML_JOB = re.compile(
+    r"""(?:^[ -]{0,80}|\{ ?)["']?(?:url|navigate|command|resources)["']? *:\s""", re.MULTILINE
+)
 
 
 def read(data: bytes) -> Reading:

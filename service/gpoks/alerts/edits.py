@@ -66,6 +66,8 @@ class Edits:
         hunks = [
             hunk for hunk in hunks if (hunk.old_end - hunk.old_start, hunk.new_end - hunk.new_start) != (1, 1)
         ]
+        if not hunks:
+            return set(), set()
         old = [index for hunk in hunks for index in range(hunk.old_start, hunk.old_end)]
         new = [index for hunk in hunks for index in range(hunk.new_start, hunk.new_end)]
         both = Counter(self.old[index] for index in old) & Counter(self.new[index] for index in new)

@@ -18,6 +18,7 @@ _SEVERAL_LINES = 3
 _SAMPLED = 16  # lines from each of a page's top, middle and bottom
 _ERROR_OBJECT = 300  # characters; JSON that only says what went wrong is shorter
 
+_has_word = re.compile(r"[^\W_]").search
 _TOP_LEVEL_KEY = re.compile(r'^  ("[^"\n]*"):', re.M)
 _PASSWORD_FIELD = re.compile(rb"""<input\b[^<>]{0,500}?\btype\s*=\s*["']?password""", re.I)
 # What a page that is not meant to be read or kept tends to have.
@@ -46,7 +47,7 @@ def outline_of(body: bytes, url: str, status: int, kind: str, title: str | None,
     lines = _TOP_LEVEL_KEY.findall(text) if kind == "json" else text.split("\n")
     if len(lines) > 3 * _SAMPLED:
         lines = [*lines[:_SAMPLED], *lines[:: len(lines) // _SAMPLED][:_SAMPLED], *lines[-_SAMPLED:]]
-    checksums = [crc32(line.encode(errors="replace")) for line in lines if any(map(str.isalnum, line))]
+    checksums = [crc32(line.encode(errors="replace")) for line in filter(_has_word, lines)]
     is_html = kind == "html"
     password = is_html and (b"assword" in body or b"PASSWORD" in body) and bool(_PASSWORD_FIELD.search(body))
     signs = [name for name, sign in _SIGNS.items() if is_html and len(text) < SHORT and sign.search(body)]

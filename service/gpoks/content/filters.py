@@ -6,7 +6,7 @@ from typing import Annotated
 from gpoks.options import Option
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)  # Without slots, with which it would be slow to send to a parser process.
 class Filters:
     css: Annotated[str | None, Option("Watch only the elements that match this CSS selector.")] = None
     xpath: Annotated[str | None, Option("Watch only what this XPath 1.0 expression selects.")] = None

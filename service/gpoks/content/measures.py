@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)  # Without slots, with which it would be slow to send to a parser process.
 class Measure:
     value: Decimal | None = None
     currency: str | None = None

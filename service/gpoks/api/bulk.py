@@ -55,10 +55,10 @@ class BulkDeleted(BaseModel):
     deleted: int
 
 
-def _selection(*parts: Selection | None) -> bulk.Selection:
+def _selection(*parts: Selection) -> bulk.Selection:
     """From the query and the body, either of which may hold it."""
     given: dict[str, Any] = {}
-    for part in filter(None, parts):
+    for part in parts:
         for name, value in part.model_dump(include=set(Selection.model_fields), exclude_none=True).items():
             if given.setdefault(name, value) != value:
                 raise Refused(f"{name}: differs between the query and the body; give it once")
@@ -84,7 +84,9 @@ async def edit_resources(
 
 @router.delete("")
 async def delete_resources(
-    service: Running, query: Annotated[Selection, Query()], body: Annotated[Selection | None, Body()] = None
+    service: Running,
+    query: Annotated[Selection, Query()],
+    body: Annotated[Selection, Body(default_factory=Selection)],
 ) -> BulkDeleted:
     """Delete the selected resources with their history: all of them, or none."""
     return BulkDeleted(deleted=await bulk.remove(service, _selection(query, body)))

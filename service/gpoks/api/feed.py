@@ -42,14 +42,18 @@ def _entry(change: Change, base: str) -> Element:
     return entry
 
 
-@router.get(FEED_PATH, response_class=AtomResponse)
+# A generated client knows no Atom, but reads any text.
+_AS_XML = {"content": {"text/xml": {"schema": {"type": "string"}}}}
+
+
+@router.get(FEED_PATH, response_class=AtomResponse, responses={200: _AS_XML})
 def get_feed(
     service: Running,
     request: Request,
     resource_id: Annotated[int | None, Query(ge=0, le=GREATEST_ID)] = None,
     tag: Words = None,
     limit: Limit = 50,
-) -> str:
+) -> Response:
     """The latest changes that raised an alert. A feed reader may send the token as its password."""
     alerts = changes.list_changes(
         service, limit, descending=True, resource_id=resource_id, tag=tag, alerts_only=True
@@ -62,4 +66,6 @@ def get_feed(
     _add(SubElement(feed, "author"), name="gpoks")
     SubElement(feed, "link", rel="self", href=own_url)
     feed.extend([_entry(change, root) for change in alerts])
-    return '<?xml version="1.0" encoding="utf-8"?>\n' + _NOT_XML.sub("\ufffd", tostring(feed, "unicode"))
+    text = '<?xml version="1.0" encoding="utf-8"?>\n' + _NOT_XML.sub("\ufffd", tostring(feed, "unicode"))
+    wants_xml = request.headers.get("accept") == "text/xml"
+    return AtomResponse(text, media_type="text/xml" if wants_xml else None, headers={"Vary": "Accept"})

@@ -50,11 +50,15 @@ async def import_file(
     return ImportReport.model_validate(result, from_attributes=True)
 
 
-@router.get("/export", responses={200: {"content": {"text/csv": {}}}})
+# A generated client reads every answer as the first type that is listed, and text suits both.
+_EXPORT = {"content": {"text/csv": {"schema": {"type": "string"}}, "application/json": {"schema": {}}}}
+
+
+@router.get("/export", response_class=StreamingResponse, responses={200: _EXPORT})
 def export_resources(
     service: Running,
     format: Literal["json", "csv"] = "json",
-    secrets: Annotated[bool, Query(description="Include header values in JSON.")] = False,
+    secrets: Annotated[bool, Query(description="Include header values and other secrets in JSON.")] = False,
 ) -> StreamingResponse:
     """Every resource, in a file that import reads back."""
     return StreamingResponse(

@@ -44,3 +44,22 @@ def test_the_schemas_of_partial_requests_have_no_defaults_for_a_generated_client
     partial = [schema["properties"] for name, schema in schemas.items() if name.endswith("Patch")]
     assert "weight" in schemas["ResourcePatch"]["properties"]
     assert [name for fields in partial for name in fields if fields[name].get("default") is not None] == []
+
+
+def test_steps_sent_back_as_shown_keep_their_values_but_only_on_the_same_site(api, site):
+    steps = [{"fill": "#user", "value": "ann"}, {"click": "#go"}]
+    key = api.add(site.url(), paused=True, browser=True, steps=steps)
+    shown = [{"click": "#agree"}, *api.resource(key)["steps"]]
+    api.edit(key, steps=shown)
+    assert api.ok("GET", "/v1/export?secrets=true")["resources"][0]["steps"][1:] == steps
+    moved = api.patch(f"/v1/resources/{key}", json={"url": "http://127.0.0.1:9/", "steps": shown})
+    assert "needs a value" in moved.json()["detail"]
+
+
+def test_another_request_is_another_page_and_an_option_without_effect_is_refused(api, site):
+    key = api.add(site.set("/", "<p>one</p>"), paused=True)
+    assert api.poll(key) == "baseline"
+    assert api.patch(f"/v1/resources/{key}", json={"body": "q=1"}).status_code == 422
+    assert api.post("/v1/resources", json={"url": site.url("/b"), "wait_for": "p"}).status_code == 422
+    api.edit(key, method="POST", body="q=1")
+    assert api.get(f"/v1/resources/{key}/content").status_code == 404

@@ -67,3 +67,44 @@ def test_failures_say_what_to_do(gpoks, site):
     assert "gpoks serve" in gpoks("list", "--server", f"127.0.0.1:{free_port()}", code=1)
     assert "not from gpoks" in gpoks("list", "--server", site.url(), code=1)
     assert "no resource 999" in gpoks("remove", "999", code=1)
+
+
+def listed(gpoks, *fields):
+    return [[item[name] for name in fields] for item in json.loads(gpoks("list", "--json"))]
+
+
+def test_resources_are_edited_reset_paused_and_resumed(gpoks, site):
+    first, second = site.url("/a"), site.url("/b")
+    gpoks("add", first, second, "--paused", "--css", "p", "--tag", "shop", "--active-hours", "Sat")
+    gpoks("edit", first, "--weight", "3", "--reset", "css", "--add-tag", "sale", "--remove-tag", "shop")
+    assert listed(gpoks, "weight", "css", "tags") == [[3, None, ["sale"]], [1, "p", ["shop"]]]
+    assert gpoks("resume", "--tag", "sale") == "Resumed 1.\n"
+    assert listed(gpoks, "paused") == [[False], [True]]
+    assert gpoks("pause", first, second) == "Paused 1; 1 needed no change.\n"
+    gpoks("edit", "--all", "--reset", "tag")
+    assert listed(gpoks, "tags", "paused") == [[[], True]] * 2
+    for arguments in (
+        ["pause"],
+        ["edit", first],
+        ["edit", first, "--reset", "url"],
+        ["resume", first, "--all"],
+    ):
+        gpoks(*arguments, code=2)
+
+
+def test_steps_and_choices_are_given_as_flags(gpoks, site):
+    steps = "--step", "click #agree", "--step", "fill #user => ann"
+    gpoks("add", site.url(), "--paused", "--browser", *steps, "--only", "added")
+    assert listed(gpoks, "steps", "only") == [[[{"click": "#agree"}, {"fill": "#user"}], "added"]]
+
+
+def test_versions_are_shown_and_the_title_stands_in_for_a_name(gpoks, site):
+    gpoks("add", url := site.url(), "--paused")
+    for price in 20, 18, 15:
+        site.set("/", f"<title>Kettles</title><p>Price: {price}</p>")
+        gpoks("poll", url)
+    assert "Kettles" in gpoks("list") and "Kettles" in gpoks("changes")
+    assert listed(gpoks, "name") == [[None]]
+    assert "+ Price: 15" in gpoks("versions", url)
+    assert "Price: 18" in gpoks("versions", url, "2")
+    assert "-Price: 20\n+Price: 15" in gpoks("versions", url, "1", "3")

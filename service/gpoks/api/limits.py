@@ -7,6 +7,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from gpoks.api.problems import problem
 
 LARGEST_REQUEST = 1_000_000
+_LARGER = {"/v1/hints": 10_000_000, "/v1/apply": 100_000_000}
 
 
 class SizeLimit:
@@ -18,7 +19,7 @@ class SizeLimit:
             await self._app(scope, receive, send)
             return
         importing = scope["path"] == "/v1/import"
-        limit = self._largest_import if importing else LARGEST_REQUEST
+        limit = self._largest_import if importing else _LARGER.get(scope["path"], LARGEST_REQUEST)
         detail = f"the request is larger than {limit} bytes" + (
             "; split the file or raise GPOKS_MAX_IMPORT" if importing else ""
         )

@@ -14,11 +14,13 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gpoks.application import editing
+from gpoks.application.applying.plans import FaultyEntries
 from gpoks.application.polls import StillQueued
 from gpoks.application.status import count_api_error
 from gpoks.errors import Conflict, NotFound, PollError, Refused, StorageError
 
 MEDIA_TYPE = "application/problem+json"
+_MOST_FAULTS = 100
 _NOT_AN_OBJECT = {"model_attributes_type", "dict_type", "model_type", "missing"}
 
 
@@ -61,6 +63,17 @@ def _invalid(errors: list[dict[str, str]]) -> Response:
     )
 
 
+def _faulty_entries(faults: list[tuple[int, str]]) -> Response:
+    """A line for each, since someone will work through them."""
+    found = [(index, _field_error((), "refused", reason)) for index, reason in faults[:_MOST_FAULTS]]
+    errors = [error | {"field": f"resources.{index}.{error['field']}"} for index, error in found]
+    lines = ["the file has faults, so nothing was changed"]
+    lines += [f"{error['field']}: {error['message']}" for error in errors]
+    if len(faults) > len(errors):
+        lines.append(f"and {len(faults) - len(errors)} more")
+    return problem(422, "\n".join(lines), errors=errors)
+
+
 async def _explain(request: Request, error: Exception) -> Response:
     match error:
         case HTTPException():
@@ -73,6 +86,8 @@ async def _explain(request: Request, error: Exception) -> Response:
             )
         case ValidationError():
             return _invalid([_field_error(item["loc"], item["type"], item["msg"]) for item in error.errors()])
+        case FaultyEntries():
+            return _faulty_entries(error.faults)
         case Refused():
             return _invalid([_field_error((), "refused", str(error))])
         case NotFound():

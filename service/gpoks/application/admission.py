@@ -9,9 +9,10 @@ from gpoks.content.filters import Filters
 from gpoks.content.patterns import check_can_match
 from gpoks.errors import PollError, Refused
 from gpoks.fetching.options import RequestOptions
+from gpoks.fetching.steps import with_known_values
 from gpoks.fetching.urls import same_origin, split_credentials
 from gpoks.options import pick
-from gpoks.resources import SECRETS, ResourceSpec
+from gpoks.resources import DEFAULTS, SECRETS, ResourceSpec
 from gpoks.storage.records import StoredResource
 
 
@@ -19,6 +20,7 @@ def admit(service: Service, spec: ResourceSpec) -> ResourceSpec:
     """A new resource as it is to be stored. Raises Refused if it could never work."""
     if spec.model_fields_set & {"ignore", "keep"}:
         _refuse_dead_patterns(spec.filters(), Filters())
+    _refuse_idle_options(spec)
     return _admit_url(service, spec)
 
 
@@ -30,6 +32,13 @@ def _refuse_dead_patterns(new: Filters, old: Filters) -> None:
                 check_can_match(pattern)
             except ValueError as error:
                 raise Refused(f"{name}: {error}") from None
+
+
+def _refuse_idle_options(spec: ResourceSpec) -> None:
+    try:
+        pick(RequestOptions, vars(spec)).check_together()
+    except ValueError as error:
+        raise Refused(str(error)) from None
 
 
 def _admit_url(service: Service, spec: ResourceSpec) -> ResourceSpec:
@@ -48,17 +57,23 @@ def _admit_url(service: Service, spec: ResourceSpec) -> ResourceSpec:
 
 def merge(service: Service, old: StoredResource, changes: dict[str, Any]) -> ResourceSpec:
     """The resource with these fields set. None puts a field back to its default."""
-    values = old.spec_values() | changes
-    if (
-        isinstance(values["url"], str)
-        and values["url"] != old.url
-        and not same_origin(values["url"], old.url)
-    ):
+    values, url = old.spec_values(), changes.get("url", old.url)
+    if isinstance(url, str) and url != old.url and not same_origin(url, old.url):
         # Otherwise an edit could send the secrets to a server of one's own.
-        values |= {name: None for name in SECRETS if name not in changes}
+        values |= {name: DEFAULTS[name] for name in SECRETS}
+    secrets = {
+        name: with_withheld_parts(name, changes[name], values[name]) for name in SECRETS.keys() & changes
+    }
+    values |= changes | secrets
     spec = ResourceSpec.model_validate({name: value for name, value in values.items() if value is not None})
     _refuse_dead_patterns(spec.filters(), old.filters())
+    _refuse_idle_options(spec)
     return spec if spec.url == old.url else _admit_url(service, spec)
+
+
+def with_withheld_parts(name: str, given: Any, known: Any) -> Any:
+    """A secret that is shown in part, and is sent back as it was shown, gets the rest again."""
+    return with_known_values(given, known) if SECRETS[name].name == name else given
 
 
 def reasons(error: ValidationError | Refused) -> list[str]:

@@ -6,11 +6,12 @@ from typing import Any, TypeVar
 
 from sqlalchemy import Connection
 
+from gpoks.alerts.noise import Dismissal
 from gpoks.application.edits import Edit
 from gpoks.application.service import Service
 from gpoks.errors import NotFound
 from gpoks.resources import NewResource
-from gpoks.storage import resources
+from gpoks.storage import dismissals, resources
 from gpoks.storage.records import StoredResource
 
 T = TypeVar("T")
@@ -40,6 +41,7 @@ class Batch:
     additions: list[NewResource] = field(default_factory=list)
     edits: list[Edit] = field(default_factory=list)
     deletions: list[int] = field(default_factory=list)
+    dismissals: dict[int, list[Dismissal]] = field(default_factory=dict)  # to add to edited resources
     added: list[int] = field(default_factory=list)  # once stored, the id of each addition
 
 
@@ -77,6 +79,8 @@ def store(service: Service, batch: Batch, insist: bool) -> None:
                 old = current[edit.seen.id]
                 edited.append((old, edit.columns | edit.follow_through(service, connection, old)))
             resources.replace_many(connection, edited)
+        for key, new in batch.dismissals.items():
+            dismissals.add(connection, key, new, service.clock.now())
         batch.added = _add(connection, batch.additions, service.clock.now())
     service.loop.nudge()
 

@@ -29,10 +29,11 @@ class Edit:
         self.columns = resources.columns_of(spec)
         self.changes_anything = new != old
         self.changes_identity = self.columns["identity"] != identity_of(old)
-        self._is_another_page = spec.url != seen.url
+        request, old_request = pick(RequestOptions, new), seen.pick(RequestOptions)
+        self._is_another_page = spec.url != seen.url or request.asks_for_another_page(old_request)
         self._watches_other_text = self._is_another_page or pick(Filters, new) != seen.pick(Filters)
-        job = filters_of(new), pick(RequestOptions, new)
-        self._changes_job = self._watches_other_text or job != (seen.filters(), seen.pick(RequestOptions))
+        same_job = (filters_of(new), request) == (seen.filters(), old_request)
+        self._changes_job = self._watches_other_text or not same_job
         # The filters to read the last body with again, and what they made of it
         self.new_filters = spec.filters() if self._watches_other_text and not self._is_another_page else None
         self.baseline: Reading | None = None

@@ -1,13 +1,18 @@
 """Commands that talk to a running service."""
 
 import sys
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any, BinaryIO
 
 import click
 
+from gpoks.commands.apply import apply, schema
+from gpoks.commands.editing import edit, pause, resume
+from gpoks.commands.finding import find_resource
 from gpoks.commands.remote import Refusal, Remote, client_command, print_table, printable
 from gpoks.commands.resource_flags import flags_given, resource_flags
+from gpoks.commands.versions import versions
 
 
 @client_command("add")
@@ -27,46 +32,43 @@ def add(remote: Remote, urls: tuple[str, ...], **fields: Any) -> None:
 
 
 @client_command("list")
-@click.option("--search", "q", help="Words in the name or URL.")
+@click.option("--search", "q", help="Words in the URL or the name, or else the title.")
 @click.option("--tag")
 @click.option("--state", type=click.Choice(["pending", "ok", "failing", "broken", "paused"]))
 def list_resources(remote: Remote, **query: str | None) -> None:
     """List the resources."""
     columns = ["id", "state", "changes", "changed_at", "value", "currency", "name", "url", "tags", "error"]
-    remote.show_table(remote.items("/v1/resources", **query), columns, "No resources; try `gpoks add URL`.")
+    found = _named(remote, remote.items("/v1/resources", **query))
+    remote.show_table(found, columns, "No resources; try `gpoks add URL`.")
+
+
+def _named(remote: Remote, items: Iterable[dict[str, Any]]) -> Iterable[dict[str, Any]]:
+    """In a table, the page's title stands in for a missing name."""
+    return items if remote.as_json else (item | {"name": item["name"] or item.get("title")} for item in items)
 
 
 @client_command("remove")
 @click.argument("resources", nargs=-1, required=True)
 def remove(remote: Remote, resources: tuple[str, ...]) -> None:
     """Delete RESOURCES, given by id or URL, with their history."""
-    keys = list(dict.fromkeys(_find(remote, given) for given in resources))
+    keys = list(dict.fromkeys(find_resource(remote, given) for given in resources))
     for key in keys:
         remote.send("DELETE", f"/v1/resources/{key}")
     remote.show({"removed": keys}, f"Removed {', '.join(map(str, keys))}.")
-
-
-def _find(remote: Remote, given: str) -> int:
-    if given.isdecimal():
-        return int(remote.call("GET", f"/v1/resources/{int(given)}")["id"])
-    keys = [item["id"] for item in remote.items("/v1/resources", q=given[:200]) if item["url"] == given]
-    if len(keys) != 1:
-        raise click.ClickException(f"{len(keys)} resources have that URL; give an id from `gpoks list`")
-    return int(keys[0])
 
 
 @client_command("poll")
 @click.argument("resource")
 def poll(remote: Remote, resource: str) -> None:
     """Poll RESOURCE, given by id or URL, now."""
-    _show_poll(remote, remote.call("POST", f"/v1/resources/{_find(remote, resource)}/poll"))
+    _show_poll(remote, remote.call("POST", f"/v1/resources/{find_resource(remote, resource)}/poll"))
 
 
 @client_command("accept")
 @click.argument("resource")
 def accept(remote: Remote, resource: str) -> None:
     """Take the answer that was refused as a robot check or the like for the page of RESOURCE."""
-    _show_poll(remote, remote.call("POST", f"/v1/resources/{_find(remote, resource)}/accept"))
+    _show_poll(remote, remote.call("POST", f"/v1/resources/{find_resource(remote, resource)}/accept"))
 
 
 def _show_poll(remote: Remote, result: dict[str, Any]) -> None:
@@ -80,9 +82,10 @@ def _show_poll(remote: Remote, result: dict[str, Any]) -> None:
 @click.option("--limit", default=20, type=click.IntRange(1), show_default=True)
 def changes(remote: Remote, resource: str | None, tag: str | None, limit: int) -> None:
     """List the latest changes."""
-    key = _find(remote, resource) if resource else None
+    key = find_resource(remote, resource) if resource else None
     found = islice(remote.items("/v1/changes", order="desc", resource_id=key, tag=tag), limit)
-    remote.show_table(found, ["id", "detected_at", "url", "excerpt", "reason"], "No changes yet.")
+    columns = ["id", "detected_at", "name", "url", "excerpt", "reason"]
+    remote.show_table(_named(remote, found), columns, "No changes yet.")
 
 
 @client_command("diff")
@@ -107,7 +110,7 @@ def dismiss(remote: Remote, change: int) -> None:
 @click.option("--undo", type=int, metavar="ID", help="Delete this dismissal first.")
 def dismissals(remote: Remote, resource: str, undo: int | None) -> None:
     """List what is held back for RESOURCE, given by id or URL."""
-    path = f"/v1/resources/{_find(remote, resource)}/dismissals"
+    path = f"/v1/resources/{find_resource(remote, resource)}/dismissals"
     if undo is not None:
         remote.send("DELETE", f"{path}/{undo}")
     remote.show_table(remote.items(path), ["id", "created_at", "description"], "Nothing is dismissed.")
@@ -157,7 +160,7 @@ def import_file(remote: Remote, file: BinaryIO, dry_run: bool, paused: bool) -> 
 @client_command("export")
 @click.argument("file", type=click.File("wb", atomic=True), default="-")
 @click.option("--format", "kind", type=click.Choice(["json", "csv"]), help="JSON, unless FILE ends in .csv.")
-@click.option("--with-secrets", is_flag=True, help="Include header values in JSON.")
+@click.option("--with-secrets", is_flag=True, help="Include header values and other secrets in JSON.")
 def export(remote: Remote, file: BinaryIO, kind: str | None, with_secrets: bool) -> None:
     """Write every resource to FILE or standard output, in a form that import reads back."""
     kind = kind or ("csv" if str(getattr(file, "name", "")).lower().endswith(".csv") else "json")
@@ -168,14 +171,20 @@ def export(remote: Remote, file: BinaryIO, kind: str | None, with_secrets: bool)
 COMMANDS = [
     add,
     list_resources,
+    edit,
+    pause,
+    resume,
     remove,
     poll,
     accept,
     changes,
     diff,
+    versions,
     dismiss,
     dismissals,
     status,
     import_file,
     export,
+    apply,
+    schema,
 ]

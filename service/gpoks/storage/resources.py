@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, and_, bindparam, case, delete, exists, func, insert, select, update
+from sqlalchemy import Connection, and_, bindparam, case, delete, exists, false, func, insert, select, update
 
 from gpoks.allocation import seed_state
 from gpoks.fetching.urls import host_of
@@ -16,6 +16,7 @@ from gpoks.storage.names import name_columns
 from gpoks.storage.paging import Filter, Order, read_page
 from gpoks.storage.records import NOISY_PATTERNS, SPEC_COLUMNS, Sort, State, StoredResource
 from gpoks.storage.tables import IS_NOISY, edits, hosts, resources, tags
+from gpoks.storage.url_keys import url_key
 
 _SELECT = select(*(resources.c[item.name] for item in fields(StoredResource)))
 _BY_IDS = _SELECT.where(resources.c.id.in_(bindparam("ids", expanding=True))).order_by(resources.c.id)
@@ -29,11 +30,19 @@ _SORT_KEYS = {
 }
 
 
+class Address(NamedTuple):
+    id: int
+    url: str
+    key: str | None
+    from_source: bool
+
+
 def columns_of(spec: ResourceSpec) -> dict[str, Any]:
     return spec.model_dump(include=set(SPEC_COLUMNS)) | {
         "host": host_of(spec.url),
         "options": spec.model_dump(exclude=set(SPEC_COLUMNS), exclude_defaults=True),
         "identity": spec.identity(),
+        "url_key": url_key(spec.url),
     }
 
 
@@ -187,6 +196,14 @@ def _filters(
         yield Filter(case((column.paused, "paused"), else_=column.health) == state, ids.where(*indexed))
     if noisy:
         yield Filter((column.recent + 0).in_(NOISY_PATTERNS), ids.where(IS_NOISY))
+
+
+def addresses(connection: Connection) -> Iterator[Address]:
+    """Of every resource."""
+    from_source = false()
+    query = select(resources.c.id, resources.c.url, resources.c.options["key"].as_string(), from_source)
+    rows = connection.execute(query, execution_options={"yield_per": 10_000})
+    return (Address(*row) for row in rows)
 
 
 def count_by_state(connection: Connection) -> dict[str, int]:

@@ -1,0 +1,1 @@
+"""Making the resources what a file says. Start at `plans.apply`."""

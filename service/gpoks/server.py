@@ -9,6 +9,7 @@ from fastapi import FastAPI
 from gpoks import __version__
 from gpoks.api import (
     allocations,
+    apply,
     budget,
     bulk,
     changes,
@@ -82,6 +83,7 @@ def create_app(service: Service) -> FastAPI:
         versions,
         values,
         allocations,
+        apply,
         budget,
         changes,
         dismissals,

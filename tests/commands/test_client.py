@@ -108,3 +108,23 @@ def test_versions_are_shown_and_the_title_stands_in_for_a_name(gpoks, site):
     assert "+ Price: 15" in gpoks("versions", url)
     assert "Price: 18" in gpoks("versions", url, "2")
     assert "-Price: 20\n+Price: 15" in gpoks("versions", url, "1", "3")
+
+
+def test_a_file_is_applied_with_its_variables_and_its_plan_shows_no_secret(gpoks, site, monkeypatch):
+    url = site.set("/", "<p>one</p>")
+    text = f"- url: {url}\n  name: no\n  paused: yes\n  headers: {{X-Key: '${{SHOP_KEY}}'}}\n"
+    assert "SHOP_KEY (entry 1 at line 1)" in gpoks("apply", "-", input=text, code=1)
+    monkeypatch.setenv("SHOP_KEY", "0012")
+    plan = gpoks("apply", "-", "--dry-run", input=text)
+    assert 'name: "no"' in plan and "X-Key" in plan and "0012" not in plan and listed(gpoks) == []
+    gpoks("apply", "-", input=text)
+    gpoks("poll", url)
+    assert site.requests("/")[0].headers["X-Key"] == "0012"
+    assert gpoks("apply", "-", "--prune", input=gpoks("export")).startswith(
+        "0 added, 0 edited, 0 deleted, 1 "
+    )
+    monkeypatch.setenv("SHOP_KEY", "other")
+    assert "a secret value changed" in gpoks("apply", "-", input=text)
+    faulty = gpoks("apply", "-", "--prune", input=f"- {url}a\n- url: {url}b\n  wieght: 2\n", code=1)
+    assert "entry 2 at line 2: wieght: is not a known field; did you mean weight?" in faulty
+    assert listed(gpoks, "name") == [["no"]]

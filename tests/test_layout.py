@@ -23,7 +23,7 @@ def test_routes_read_only_the_settings_and_the_clock_of_the_service():
         for node in ast.walk(ast.parse(file.read_text()))
         if isinstance(node, ast.Attribute) and ast.unparse(node.value).split(".")[-1] == "service"
     }
-    assert ("feed.py", "settings") in reached
+    assert ("address.py", "settings") in reached
     assert {(file, name) for file, name in reached if name not in ("settings", "clock")} == set()
 
 

@@ -207,3 +207,12 @@ def test_cells_are_read_by_the_type_of_their_field():
 
 def test_a_column_of_product_names_gives_the_names():
     assert Imported(f"Product,URL\nKettle,{A}").values == [{"url": A, "name": "Kettle"}]
+
+
+@pytest.mark.parametrize("price", ["1,299,000.50", "1.299.000,5", "1 299 000,50", "1'299'000.5"])
+def test_a_number_with_two_kinds_of_mark_is_not_ambiguous(price):
+    assert Imported(f"url;below\n{A};{price}").values == [{"url": A, "below": 1_299_000.5}]
+
+
+def test_https_is_assumed_for_a_typed_url_too(api):
+    assert api.resource(api.add("www.a.example/news", paused=True))["url"] == "https://www.a.example/news"

@@ -11,6 +11,7 @@ from gpoks.importing.entries import Problem, Results, UnreadableFile
 from gpoks.importing.fields import REDACTED, chosen, kind_of
 from gpoks.importing.parsing import load_json
 
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}([,.'’])\d{3}(?:(?:\1\d{3})*(?!\1)[,.]\d+|(?:\1\d{3})+)")  # 1.299,50
 _AMBIGUOUS = re.compile(r"-?[1-9]\d{0,2}(,\d{3}|\.\d\d0)[A-Za-z]*")  # thousands, or decimals?
 
 
@@ -97,7 +98,9 @@ def _set_flag(draft: Draft, field: str, cell: str) -> None:
 
 def _set_number(draft: Draft, field: str, text: str) -> None:
     number = unicodedata.normalize("NFKC", text).replace(" ", "").replace("\u2212", "-")
-    if _AMBIGUOUS.fullmatch(number):
+    if grouped := _GROUPED.fullmatch(number):
+        number = number.replace(grouped[1], "")
+    if not grouped and _AMBIGUOUS.fullmatch(number):
         draft.note(f"{field} {quoted(text)} is ambiguous and was left out; write 1200 or 1.2, not 1.200")
     else:
         draft.values[field] = number.replace(",", ".")

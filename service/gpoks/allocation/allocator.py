@@ -120,6 +120,7 @@ class Allocator(Listening):
         self._set_active(keys, False)
 
     def resume(self, keys: Iterable[Hashable]) -> None:
+        self._engine.schedule.expects_crowds = True
         self._set_active(keys, True)
 
     def _set_active(self, keys: Iterable[Hashable], active: bool) -> None:

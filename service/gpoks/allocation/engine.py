@@ -95,6 +95,7 @@ class Engine:
         if not (plan.hints and plan.sources):
             plan.hints = Hints(self.table, self.latest)
             plan.sources = Sources(self.table, plan.hints)
+            self.schedule.expects_crowds = True
         return plan.hints, plan.sources
 
     def note_hints(self, rows: Iterable[int], now: float) -> None:
@@ -213,9 +214,10 @@ class Engine:
         plan, table, rows = self.plan, self.table, _array(pages_of)
         _, sources = self.listen()
         intervals = 1 / plan.demand(rows, now, plan.stretch).at(plan.level)
+        even_interval = self.hosts.total_active() / plan.budget
         working = table.active[rows] & (table.failures[rows] == 0)
         for row, interval in zip(rows[working].tolist(), intervals[working].tolist(), strict=True):
-            sources.note_reading(pages_of[row], now, interval)
+            sources.note_reading(pages_of[row], now, interval, even_interval)
         self._sources_read.clear()
 
     def _plan_is_outdated(self, now: float, for_report: bool) -> bool:

@@ -12,6 +12,7 @@ The first term has its factor of 1 - recall only while the page is *covered*, wh
 - Its last change did not come unannounced.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,10 @@ _PAGE_MEMORY = 0.8
 # False hints that are not held against the page itself. Higher obeys such a page more often; lower
 # mistakes bad luck for a habit.
 _FALSE_HINTS_FORGIVEN = 1
+# The polls over which `hinted_share` is averaged. Higher gives a steadier plan; lower follows a flood sooner.
+_SHARE_MEMORY = 500
 _GREATEST_CHANCE = 1 - 1e-6  # keeps a hint's hazard finite
+_TINY = 1e-9  # in place of a divisor of zero
 
 # Each column's type, and its value for a page of which nothing has been heard.
 _COLUMNS = {
@@ -73,6 +77,7 @@ class Hints:
     def __init__(self, table: Table, now: float) -> None:
         self._table, self.trust = table, HostTrust(table.hosts)
         self.now = now  # the time at which `read` judges who is still listening
+        self.hinted_share = 0.0  # of the recent polls
         for name, (kind, blank) in _COLUMNS.items():
             setattr(self, name, np.full(len(table.used), blank, kind))
 
@@ -100,11 +105,13 @@ class Hints:
         self.hinted_at[rows[new]] = times[new]
 
     def read(self, rows: Rows, rates: Floats) -> Reading:
-        recall = self.trust.believed_recall(self._table.host[rows])
-        hint_rate = recall * rates + self._false_rate(rows, rates)
-        covered = self._is_covered(rows, self._table.known_at[rows], self.now)
-        right = np.minimum(recall * rates / hint_rate, _GREATEST_CHANCE)
-        return Reading(right, recall * covered, hint_rate * covered)
+        hosts = self._table.host[rows]
+        covered = self._is_covered(rows, self._table.known_at[rows])
+        announced = self.trust.believed_recall(hosts, covered) * self._is_heard(rows, self.now)
+        # A hint shows that its page is covered after all.
+        true_rate, false_rate = self.trust.believed_recall(hosts) * rates, self._false_rate(rows, rates)
+        right = np.minimum(true_rate / (true_rate + false_rate), _GREATEST_CHANCE)
+        return Reading(right, announced, announced * rates / np.maximum(right, _TINY))
 
     def read_average(self, rows: Rows) -> Reading:
         """`read`, for the average draw of each rate."""
@@ -121,11 +128,13 @@ class Hints:
     def learn(self, rows: Rows, intervals: Floats, changed: Flags, times: Floats) -> HintEvidence | None:
         """Judge the hints by one poll of each row, and return what they add to its evidence, if anything."""
         count = self.pending[rows].astype(float)
-        hinted, covered = count > 0, self._is_covered(rows, times - intervals, times)
-        if not (heard := hinted | covered).any():
+        hinted = count > 0
+        self.hinted_share += (hinted.mean() - self.hinted_share) * -math.expm1(-len(rows) / _SHARE_MEMORY)
+        if not (heard := hinted | self._is_heard(rows, times)).any():
             return None
         hosts, belief = self._table.host[rows], self._table.belief(rows)
-        recall = self.trust.believed_recall(hosts) * heard
+        covered = self._is_covered(rows, times - intervals)
+        recall = self.trust.believed_recall(hosts, covered | hinted) * heard
         evidence = HintEvidence(count, recall, self._false_rate(rows, _rates(belief)) * intervals)
 
         chances = belief.chance(intervals)[heard]
@@ -145,14 +154,20 @@ class Hints:
 
     def _false_rate(self, rows: Rows, rates: Floats) -> Floats:
         """The host's, or the page's own if that is worse, as for a front page that is always stamped now."""
-        own = (self._false_hints[rows] - _FALSE_HINTS_FORGIVEN) / np.maximum(self._seconds[rows], 1e-9)
+        own = (self._false_hints[rows] - _FALSE_HINTS_FORGIVEN) / np.maximum(self._seconds[rows], _TINY)
         return np.maximum(self.trust.false_rate(self._table.host[rows], rates), own)
 
-    def _is_covered(self, rows: Rows, since: Floats, now: Floats | float) -> Flags:
-        until = self.listed_until[rows]
-        until = np.where(np.isnan(until), self.trust.expected_until(self._table.host[rows]), until)
-        covered: Flags = (self.covered_from[rows] <= since) & (now <= until) & ~self._missed[rows]
+    def _is_covered(self, rows: Rows, since: Floats) -> Flags:
+        covered: Flags = (self.covered_from[rows] <= since) & ~self._missed[rows]
         return covered
+
+    def _is_heard(self, rows: Rows, now: Floats | float) -> Flags:
+        """Whether a hint about each row would reach us."""
+        until = self.listed_until[rows]
+        heard: Flags = now <= np.where(
+            np.isnan(until), self.trust.expected_until(self._table.host[rows]), until
+        )
+        return heard
 
 
 def _rates(belief: Mixture) -> Floats:

@@ -1,6 +1,6 @@
 """The schedule's queues, each made when it is first needed, and the choice among them.
 
-Rows that hints have made due have a queue of their own, so that a flood of them cannot hide the others.
+Rows that are very late, or that hints have made due, are in a second queue beside the regular one.
 Costly rows have their own of each kind, which are passed over while the cap on their cost is spent.
 """
 
@@ -16,9 +16,17 @@ from gpoks.allocation.queue import Queue
 from gpoks.allocation.table import Table
 
 
+# Stretched greatest intervals need half of the polls, but their deadlines come in waves that would take all
+# of them for days. So beside hints, only this many go in a row. Higher keeps those deadlines more exactly;
+# lower reads sources and follows hints sooner during a wave.
+_OVERDUE_IN_A_ROW = 2
+_LAST = 1e300  # a rank behind every other
+
+
 class Kind(Enum):
     REGULAR = "by turn"
-    HINTED = "by rank"
+    LATE = "by rank"
+    OVERDUE = "by deadline, sharing the polls"
     BASELINE = "by cycle"
 
 
@@ -27,22 +35,28 @@ class BestOf:
 
     def __init__(self, table: Table, queues: dict[tuple[Kind, bool], Queue]) -> None:
         self._table, self._cap = table, table.cost_cap
-        self._queues = [(queue, costly, kind is Kind.HINTED) for (kind, costly), queue in queues.items()]
-        self._best = self._queues[0][0]
+        self._queues = [(queue, kind, costly) for (kind, costly), queue in queues.items()]
+        self._best, self._best_kind, _ = self._queues[0]
+        self._overdue_run = 0
         self.earning_since = 0.0  # the cap's earnings from before this time are not saved up
 
     def peek(self, now: float) -> float:
-        """The best row's priority, or infinity. A hinted row has no turn, and gives minus infinity."""
+        """The best row's priority, or infinity. A row that is served out of turn gives minus infinity."""
         least_rank = result = math.inf
-        for queue, costly, hinted in self._queues:
-            if costly and self._cap.paid_until > now:
+        for queue, kind, costly in self._queues:
+            if (costly and self._cap.paid_until > now) or (priority := queue.peek(now)) == math.inf:
                 continue
-            if (priority := queue.peek(now)) < math.inf and (rank := queue.best_rank()) <= least_rank:
-                self._best, least_rank, result = queue, rank, -math.inf if hinted else priority
+            gives_way = kind is Kind.OVERDUE and self._overdue_run >= _OVERDUE_IN_A_ROW
+            if (rank := _LAST if gives_way else queue.best_rank()) <= least_rank:
+                self._best, self._best_kind, least_rank = queue, kind, rank
+                result = -math.inf if kind is Kind.LATE else priority
         return result
 
     def pop(self, now: float) -> int:
         row = self._best.pop(now)
+        self._overdue_run = self._overdue_run + 1 if self._best_kind is Kind.OVERDUE else 0
+        for queue, _, _ in self._queues:
+            queue.withdraw(row)
         self._cap.spend(self._table.cost.item(row), self.earning_since)
         return row
 
@@ -62,7 +76,6 @@ class Lanes:
         self.baselines: Queue | BestOf = self._make(Kind.BASELINE, costly=False)
 
     def put(self, kind: Kind, rows: Rows, priorities: Floats) -> None:
-        """Queue rows. Those that may be in another queue must be discarded from it first."""
         if self._table.cost_cap.any_costly and (costly := self._table.cost[rows] > 0).any():
             self._queue(kind, costly=True).put(rows[costly], priorities[costly])
             rows, priorities = rows[~costly], priorities[~costly]
@@ -71,9 +84,6 @@ class Lanes:
     def put_baselines(self, rows: Rows, first: Flags) -> None:
         """Queue rows that need a baseline, those flagged `first` ahead of every cycle."""
         self.put(Kind.BASELINE, rows, np.where(first, 0.0, self._cycles.assign(self._table.host[rows])))
-
-    def hinted_queues(self) -> list[Queue]:
-        return [queue for (kind, _), queue in self._queues.items() if kind is Kind.HINTED]
 
     def begin(self, now: float, count: int, span: float) -> None:
         """Begin a round in every queue. `span` is the seconds of budget that the round spends."""

@@ -38,7 +38,11 @@ _LEARNED_SHARE = 0.5
 # A turn is at most this many greatest intervals away. Higher leaves quiet resources to their deadlines;
 # lower gives them polls before then, at the cost of the busy ones.
 _MOST_GREATEST_INTERVALS = 2
+# The most of the budget that is set aside for polls that hints will prompt; they may take more. Higher
+# predicts due times better while hints pour in; lower keeps the level from collapsing then.
+_MOST_PROMPTED_SHARE = 0.4
 _ROUNDING = 1e-9
+_TINY = 1e-300  # in place of a divisor of zero
 
 
 class Pace(NamedTuple):
@@ -64,7 +68,7 @@ class Plan:
         self.sample: Rows = np.empty(0, np.intp)
         self.counts: Floats = np.empty(0)  # how many resources each sampled one stands for
         self._greatest_weight = 1.0
-        self._unlearned_interval = 0.0
+        self._unlearned_interval = self._prompted_scale = 0.0
 
     def renew(self, now: float) -> None:
         """Fit the prior and solve the knapsack, from the posteriors as they stand."""
@@ -124,8 +128,7 @@ class Plan:
 
     def own_demand(self, rows: Rows, stretch: float) -> Demand:
         """The demand of `pace`, with the polls that hints will add."""
-        wanted, _, _, prompted = self.pace(rows, stretch)
-        return wanted if prompted is None else wanted._replace(offset=wanted.offset - prompted)
+        return self._with_prompted(self.pace(rows, stretch))
 
     def demand(self, rows: Rows, now: float, stretch: float) -> Demand:
         """`own_demand`, with each ceiling lowered to the resource's part of its host's and the cost cap."""
@@ -169,12 +172,22 @@ class Plan:
         if cap.applies():
             floors = 1 / self._greatest_intervals(rows, self.stretch)
             self.costly_stretch = cap.stretch(floors, table.cost[rows], counts)
-        own = self.own_demand(rows, self.stretch)
+        pace = self.pace(rows, self.stretch)
+        if self.hints and pace.prompted is not None:
+            # Rates that are little known overstate the hints to come, so go by those that have come.
+            seen = min(self.hints.hinted_share, _MOST_PROMPTED_SHARE) * self.budget
+            self._prompted_scale = seen / max(float(counts @ pace.prompted), seen, _TINY)
+        own = self._with_prompted(pace)
         table.hosts.level[table.host[rows]] = self.host_levels(rows, counts, own)
         wanted = self._within_host_limits(rows, now, own)
         self.costly_level = cap.solve(wanted, table.cost[rows], counts)
         wanted = costs.capped(wanted, self.costly_level, table.cost[rows])
         self.level = knapsack.solve(wanted, self.budget, counts).item()
+
+    def _with_prompted(self, pace: Pace) -> Demand:
+        if pace.prompted is None:
+            return pace.demand
+        return pace.demand._replace(offset=pace.demand.offset - self._prompted_scale * pace.prompted)
 
     def _greatest_intervals(self, rows: Rows, stretch: float) -> Floats:
         table = self.table

@@ -62,6 +62,10 @@ class Queue:
         if len(rows := rows[self.priority[rows] < np.inf]):
             self.put(rows, np.inf)
 
+    def withdraw(self, row: int) -> None:
+        """`discard` during a round. The row's entry is left to be found stale."""
+        self.priority[row] = np.inf
+
     def recheck_host(self, host: int) -> None:
         """Have the next round look at a host that may have opened sooner than expected."""
         if host in self._parked:

@@ -8,14 +8,14 @@ After a poll, a resource goes through up to three stages:
 3. If its deadline comes first, a second timer makes it overdue, which puts it ahead of every turn.
 
 A resource that needs a baseline has a queue of its own in stage 2, and the two queues alternate. Hints
-count as time waited, and a resource that they make due competes by its lateness alone; see `lanes`.
+count as time waited, and a resource that they make due need not wait for its turn; see `lanes`.
 """
 
 import math
 
 import numpy as np
 
-from gpoks.allocation.arrays import BLOCK, Rows, Tournament, grow_columns
+from gpoks.allocation.arrays import BLOCK, Floats, Rows, Tournament, grow_columns
 from gpoks.allocation.lanes import Kind, Lanes
 from gpoks.allocation.plan import Plan
 from gpoks.allocation.records import FOREVER
@@ -32,6 +32,9 @@ _TURN_TOLERANCE, _DEADLINE_TOLERANCE = 0.05, 0.01
 # How many waiting turns the virtual clock may pass. Higher lets a row that is served early push back
 # the next turns of others; lower lets rows that are passed over hold the clock back.
 _MOST_TURNS_PASSED = 2
+# A turn is long past when the virtual clock is this share of an interval beyond it. Higher lets a crowd
+# of late rows delay the busy ones for longer; lower queues more rows twice.
+_LONG_PAST = 0.1
 
 _OVERDUE = -FOREVER  # plus the deadline, it is the priority of an overdue row
 _LONG_AGO = -1e300  # a finite time for a timer that is over at once
@@ -45,6 +48,7 @@ class Schedule:
         self._timers = Tournament()  # the real time at which each row goes on to its next stage
         self._lanes = Lanes(plan.table, self._rank)
         self.queues = self._lanes.all
+        self.expects_crowds = False  # Hints and resumed keys make many rows late at once.
         self._baseline_goes_next = True
         self._virtual_now = 0.0
         self._popped_at = -math.inf
@@ -54,6 +58,7 @@ class Schedule:
         self._turn = np.zeros(BLOCK)
         self._deadline = np.zeros(BLOCK)
         self._head_start = np.zeros(BLOCK, np.float32)
+        self._is_late = np.zeros(BLOCK, bool)  # it is also queued by rank
 
     def grow_to_table(self) -> None:
         if len(self._turn) < (size := len(self._table.used)):
@@ -74,10 +79,9 @@ class Schedule:
         pollable = table.active[rows] & ~table.in_flight[rows]
         self._timers.put(rows[~pollable], np.inf)
         if len(rows := rows[pollable]):
-            poll = self.timing.next_poll(rows)
-            self._virtual_interval[rows], self._turn[rows], self._deadline[rows], self._head_start[rows] = (
-                poll
-            )
+            virtual_interval, turn, deadline, head_start = self.timing.next_poll(rows)
+            self._virtual_interval[rows], self._head_start[rows] = virtual_interval, head_start
+            self._turn[rows], self._deadline[rows] = turn, deadline
             self._timers.put(rows, np.maximum(self.timing.earliest(rows), _LONG_AGO))
             if len(rows) > _LARGE_BATCH:
                 self._enqueue(rows[self._timers.values[rows] <= now], now)
@@ -91,7 +95,7 @@ class Schedule:
             longest_wait = deadline - table.known_at[rows]
             moved = np.abs(turn - self._turn[rows]) > _TURN_TOLERANCE * virtual_interval
             moved |= np.abs(deadline - self._deadline[rows]) > _DEADLINE_TOLERANCE * longest_wait
-            moved |= self._head_start[rows] > 0  # Its place depends on how long it has waited.
+            moved |= self._is_late[rows]  # Its rank depends on how long it has waited.
             self.place(rows[moved], now)
 
     def pop(self, now: float, count: int) -> list[int]:
@@ -139,15 +143,29 @@ class Schedule:
             # A source cannot hint until it has been read once, so it does not wait for its pages' baselines.
             self._lanes.put_baselines(new, first=self._plan.is_source(new))
             rows, deadline = rows[~needs_baseline], deadline[~needs_baseline]
-        if self._plan.hints and (head_start := self._head_start[rows]).any():
-            for queue in self._lanes.hinted_queues():  # A row that is now overdue may be waiting there.
-                queue.discard(rows)
-            virtual_interval = self._virtual_interval[rows]
-            hinted = self.timing.is_due_to_hint(rows, virtual_interval, head_start, now) & (deadline > now)
-            rank = virtual_interval / np.maximum(now - self.timing.polled_at[rows] + head_start, _TINY)
-            self._lanes.put(Kind.HINTED, rows[hinted], rank[hinted])
-            rows, deadline = rows[~hinted], deadline[~hinted]
-        self._lanes.put(Kind.REGULAR, rows, np.where(deadline > now, self._turn[rows], _OVERDUE + deadline))
+        turn = self._turn[rows]
+        if self.expects_crowds:
+            turn = self._queue_by_lateness(rows, turn, now)
+        if self._plan.hints and self._plan.stretch > 1 and (overdue := deadline <= now).any():
+            self._lanes.put(Kind.OVERDUE, rows[overdue], _OVERDUE + deadline[overdue])
+            rows, turn, deadline = rows[~overdue], turn[~overdue], deadline[~overdue]
+        self._lanes.put(Kind.REGULAR, rows, np.where(deadline > now, turn, _OVERDUE + deadline))
+
+    def _queue_by_lateness(self, rows: Rows, turn: Floats, now: float) -> Floats:
+        """Queue by rank the rows that hints make due or whose turn is long past, and return all the turns.
+
+        A crowd of them would fill the next few turns, and hide every busy page until it had been served.
+        A rank ages while it is queued, so each also gets a new turn, one interval away.
+        """
+        virtual_interval, head_start = self._virtual_interval[rows], self._head_start[rows]
+        late = turn < self._virtual_now - _LONG_PAST * virtual_interval
+        late |= self.timing.is_due_to_hint(rows, virtual_interval, head_start, now)
+        self._is_late[rows] = late
+        if not late.any():
+            return turn
+        waited = np.maximum(now - self.timing.polled_at[rows] + head_start, _TINY)
+        self._lanes.put(Kind.LATE, rows[late], (virtual_interval / waited)[late])
+        return np.where(late, self._virtual_now + virtual_interval, turn)
 
     def _rank(self, priority: float, row: int) -> float:
         """Least first: overdue rows by their deadline, then the others by interval over time waited."""

@@ -14,9 +14,13 @@ from gpoks.allocation.hints import Hints
 from gpoks.allocation.posterior import MEAN_Z_SCORE, optimistic_rate
 from gpoks.allocation.table import Table
 
-# A source's pages stay covered for this many of its planned intervals after it was read. Higher rides
-# out a late poll or a short outage; lower returns sooner to ordinary polling when it has gone.
-_PATIENCE = 4
+# A source's pages stay covered for this many of its planned intervals after it was read, and at least for this
+# share of the interval that an even split of the budget would give. Raising either rides out a late poll or
+# a short outage, and returns later to ordinary polling when the source has gone.
+_PATIENCE, _LEAST_PATIENCE = 4, 0.1
+# A source that is not believed is planned for as if it announced this share of the changes. Higher lets it
+# earn trust again sooner; lower spends fewer polls on a liar.
+_LEAST_RECALL = 0.005
 
 
 class Sources:
@@ -64,17 +68,18 @@ class Sources:
             table.hosts.kept[host] = True
         return rows
 
-    def note_reading(self, pages: Rows, now: float, interval: float) -> None:
-        """Keep pages covered until their source, which is polled at this interval, is long overdue."""
-        hints = self._hints
+    def note_reading(self, pages: Rows, now: float, interval: float, even_interval: float) -> None:
+        """Keep pages covered until their source, which is polled at `interval`, is long overdue."""
+        hints, until = self._hints, now + max(_PATIENCE * interval, _LEAST_PATIENCE * even_interval)
         hints.covered_from[pages] = np.minimum(hints.covered_from[pages], now)
-        hints.listed_until[pages] = np.fmax(hints.listed_until[pages], now + _PATIENCE * interval)
+        hints.listed_until[pages] = np.fmax(hints.listed_until[pages], until)
 
     def worth(self, rows: Rows, objective: str) -> Floats | float:
         """What each row's hints add to the rate at which it is planned for."""
         if not self.pages or not self.is_source[rows].any():
             return 0.0
-        announced = self._total_rate[rows] * self._hints.trust.believed_recall(self.pages_host[rows])
+        recall = np.maximum(self._hints.trust.believed_recall(self.pages_host[rows]), _LEAST_RECALL)
+        announced = self._total_rate[rows] * recall
         return announced if objective == "delay" else np.sqrt(announced * self._mean_rate[rows])
 
     def _rows(self, keys: list[Hashable]) -> Rows:

@@ -23,9 +23,11 @@ _HINTS, _CHECKED = 0, 1  # hints and hinted polls, ever
 _LAST_HINT_AT, _LONGEST_SILENCE = 2, 3
 _HINTED, _FOUND, _EXPECTED = 4, 5, 6  # hinted polls, those that found a change, and how many chance would
 _SECONDS = 7  # for which pages were listened to
-_ANNOUNCED, _UNANNOUNCED = 8, 9  # changes found in covered pages, with a hint and without
-_WIDTH = 10
-_BY_HINTED_POLL, _BY_CHANGE = slice(_HINTED, _ANNOUNCED), slice(_ANNOUNCED, _WIDTH)  # what makes each fade
+_ANNOUNCED, _CHANGES = 8, 9  # changes found in covered pages with a hint, and with or without
+_OTHERS_ANNOUNCED, _OTHERS_CHANGES = 10, 11  # the same for its other pages
+_WIDTH = 12
+# Each of these columns fades, with those beside it, as it grows.
+_FADING = {_HINTED: slice(4, 8), _CHANGES: slice(8, 10), _OTHERS_CHANGES: slice(10, 12)}
 _VERSION = b"\x01"
 
 # The number of hinted polls, or of changes, after which an older one counts for 1 / e. Higher judges a
@@ -65,15 +67,17 @@ class HostTrust:
         credence: Floats = np.minimum(np.maximum((lift - _LEAST_LIFT) / (_FULL_LIFT - _LEAST_LIFT), 0), 1)
         return credence
 
-    def recall(self, hosts: Rows) -> Floats:
+    def recall(self, hosts: Rows, covered: Flags | bool = True) -> Floats:
+        """For covered pages or for the others, which get no benefit of the doubt."""
         sums = self._sums(hosts)
-        changes = sums[_ANNOUNCED] + sums[_UNANNOUNCED] + _BENEFIT_OF_DOUBT
-        recall: Floats = np.minimum((sums[_ANNOUNCED] + _BENEFIT_OF_DOUBT / 2) / changes, _GREATEST_RECALL)
+        announced = np.where(covered, sums[_ANNOUNCED] + _BENEFIT_OF_DOUBT / 2, sums[_OTHERS_ANNOUNCED])
+        changes = np.where(covered, sums[_CHANGES], sums[_OTHERS_CHANGES]) + _BENEFIT_OF_DOUBT
+        recall: Floats = np.minimum(announced / changes, _GREATEST_RECALL)
         return recall
 
-    def believed_recall(self, hosts: Rows) -> Floats:
+    def believed_recall(self, hosts: Rows, covered: Flags | bool = True) -> Floats:
         """The recall to plan with. A host that hints at everything has a perfect recall, and no credence."""
-        return self.credence(hosts) * self.recall(hosts)
+        return self.credence(hosts) * self.recall(hosts, covered)
 
     def false_rate(self, hosts: Rows, rates: Floats) -> Floats:
         """False hints a second, for pages with these rates of change."""
@@ -85,8 +89,7 @@ class HostTrust:
     def expected_until(self, hosts: Rows) -> Floats:
         """When each host counts as having stopped, unless it hints again."""
         sums = self._sums(hosts)
-        until: Floats = sums[_LAST_HINT_AT] + _PATIENCE * sums[_LONGEST_SILENCE]
-        return until
+        return np.where(sums[_HINTS] > 0, sums[_LAST_HINT_AT] + _PATIENCE * sums[_LONGEST_SILENCE], -np.inf)
 
     def note_hints(self, hosts: Rows, times: Floats) -> None:
         numbers, groups, counts = np.unique(hosts, return_inverse=True, return_counts=True)
@@ -105,18 +108,19 @@ class HostTrust:
     def learn(
         self, hosts: Rows, hinted: Flags, covered: Flags, changed: Flags, chances: Floats, intervals: Floats
     ) -> None:
-        """Count polls of pages that were hinted or covered. `chances` are those without hints."""
+        """Count polls of pages that were hinted or listened to. `chances` are those without hints."""
         numbers, groups = np.unique(hosts, return_inverse=True)
         polls = np.zeros((len(hosts), _WIDTH))
         polls[:, _CHECKED] = polls[:, _HINTED] = hinted
         polls[:, _FOUND], polls[:, _EXPECTED] = hinted & changed, hinted * chances
-        polls[:, _SECONDS] = intervals
-        polls[:, _ANNOUNCED], polls[:, _UNANNOUNCED] = covered & changed & hinted, covered & changed & ~hinted
+        polls[:, _SECONDS] = intervals * (hinted | covered)
+        polls[:, _CHANGES], polls[:, _OTHERS_CHANGES] = changed & covered, changed & ~covered
+        polls[:, [_ANNOUNCED, _OTHERS_ANNOUNCED]] = polls[:, [_CHANGES, _OTHERS_CHANGES]] * hinted[:, None]
         new = np.zeros((len(numbers), _WIDTH))
         np.add.at(new, groups, polls)
         sums, new = self._sums(numbers), new.T
-        sums[_BY_HINTED_POLL] *= np.exp(-new[_HINTED] / _MEMORY)
-        sums[_BY_CHANGE] *= np.exp(-(new[_ANNOUNCED] + new[_UNANNOUNCED]) / _MEMORY)
+        for column, columns in _FADING.items():
+            sums[columns] *= np.exp(-new[column] / _MEMORY)
         self._store(numbers, sums + new)
 
     def report(self, host: int) -> Trust | None:

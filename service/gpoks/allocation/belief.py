@@ -68,6 +68,11 @@ class Mixture(NamedTuple):
         mean = (self.weight * self.mean).sum(axis=0)
         return mean, (self.weight * (self.variance + (self.mean - mean) ** 2)).sum(axis=0)
 
+    def mean_rate(self) -> Floats:
+        """The mean of each rate. For a quiet resource most of it is the chance that it has woken."""
+        rates: Floats = (self.weight * np.exp(self.mean + self.variance / 2)).sum(axis=0)
+        return rates
+
     def chance(self, intervals: Floats) -> Floats:
         """The chance that a poll of each resource finds a change after its interval, ignoring rhythm."""
         chances: Floats = (self.weight * chance(self.mean + np.log(intervals), self.variance)).sum(axis=0)

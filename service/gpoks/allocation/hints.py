@@ -19,10 +19,9 @@ import numpy as np
 
 from gpoks.allocation.arrays import Flags, Floats, Rows, grown
 from gpoks.allocation.belief import Mixture
-from gpoks.allocation.posterior import MEAN_Z_SCORE, optimistic_rate
+from gpoks.allocation.hint_evidence import HintEvidence
 from gpoks.allocation.table import Table
-from gpoks.allocation.trust import HostTrust
-from gpoks.allocation.update import HintEvidence
+from gpoks.allocation.trust import HostTrust, Record
 
 # The share of a page's own record of false hints that is left after each poll. Higher is surer of a page
 # that cries wolf on an honest host; lower forgives it sooner.
@@ -32,6 +31,9 @@ _PAGE_MEMORY = 0.8
 _FALSE_HINTS_FORGIVEN = 1
 # The polls over which `hinted_share` is averaged. Higher gives a steadier plan; lower follows a flood sooner.
 _SHARE_MEMORY = 500
+# In planning, the odds that a hint is right are multiplied by this: real changes come in bursts, and a
+# hint is often the first sign of one. Higher follows more doubtful hints; lower wastes fewer polls on them.
+_OPTIMISM = 3
 _GREATEST_CHANCE = 1 - 1e-6  # keeps a hint's hazard finite
 _TINY = 1e-9  # in place of a divisor of zero
 
@@ -53,12 +55,17 @@ class Reading(NamedTuple):
     """What hints are worth for each of n pages."""
 
     right: Floats  # the chance that one hint is right
-    announced: Floats  # the share of changes that will come with a hint; zero unless the page is covered
-    hint_rate: Floats  # hints a second, true and false; zero unless it is covered
+    announced: Floats  # the share of changes that will come with a hint; zero if nobody is listening
+    false_rate: Floats  # false hints a second; zero unless some changes are announced
 
     def hazard(self) -> Floats:
         """Of one hint: 1 - exp(-hazard) is the chance that it is right."""
         return -np.log1p(-self.right)
+
+    def worth(self, objective: str) -> Floats:
+        """Of one hint, in what the objective counts: changes that wait, or else hazard."""
+        odds = _OPTIMISM * self.right / (1 - self.right)
+        return odds / (1 + odds) if objective == "delay" else np.log1p(odds)
 
 
 class Hints:
@@ -104,21 +111,19 @@ class Hints:
         self.pending[rows[new]] += 1
         self.hinted_at[rows[new]] = times[new]
 
-    def read(self, rows: Rows, rates: Floats) -> Reading:
-        hosts = self._table.host[rows]
+    def read(self, rows: Rows, belief: Mixture) -> Reading:
+        record, rates = self.trust.record(self._table.host[rows]), belief.mean_rate()
         covered = self._is_covered(rows, self._table.known_at[rows])
-        announced = self.trust.believed_recall(hosts, covered) * self._is_heard(rows, self.now)
+        announced = np.where(covered, record.recall, record.others_recall) * self._is_heard(
+            rows, record, self.now
+        )
         # A hint shows that its page is covered after all.
-        true_rate, false_rate = self.trust.believed_recall(hosts) * rates, self._false_rate(rows, rates)
+        true_rate, false_rate = record.recall * rates, self._false_rate(rows, record, rates)
         right = np.minimum(true_rate / (true_rate + false_rate), _GREATEST_CHANCE)
-        return Reading(right, announced, announced * rates / np.maximum(right, _TINY))
-
-    def read_average(self, rows: Rows) -> Reading:
-        """`read`, for the average draw of each rate."""
-        return self.read(rows, _rates(self._table.belief(rows)))
+        return Reading(right, announced, false_rate * (announced > 0))
 
     def renew_outlook(self, rows: Rows) -> None:
-        reading = self.read_average(rows)
+        reading = self.read(rows, self._table.belief(rows))
         self._announced[rows], self._hazard[rows] = reading.announced, self.pending[rows] * reading.hazard()
 
     def outlook(self, row: int) -> tuple[float, float]:
@@ -127,19 +132,22 @@ class Hints:
 
     def learn(self, rows: Rows, intervals: Floats, changed: Flags, times: Floats) -> HintEvidence | None:
         """Judge the hints by one poll of each row, and return what they add to its evidence, if anything."""
-        count = self.pending[rows].astype(float)
-        hinted = count > 0
+        count, hosts = self.pending[rows].astype(float), self._table.host[rows]
+        hinted, record = count > 0, self.trust.record(hosts)
         self.hinted_share += (hinted.mean() - self.hinted_share) * -math.expm1(-len(rows) / _SHARE_MEMORY)
-        if not (heard := hinted | self._is_heard(rows, times)).any():
+        if not (heard := hinted | self._is_heard(rows, record, times)).any():
             return None
-        hosts, belief = self._table.host[rows], self._table.belief(rows)
-        covered = self._is_covered(rows, times - intervals)
-        recall = self.trust.believed_recall(hosts, covered | hinted) * heard
-        evidence = HintEvidence(count, recall, self._false_rate(rows, _rates(belief)) * intervals)
+        belief, covered = self._table.belief(rows), self._is_covered(rows, times - intervals)
+        recall = np.where(covered | hinted, record.recall, record.others_recall) * heard
+        rates, chances = belief.mean_rate(), belief.chance(intervals)
+        false_count = self._false_rate(rows, record, rates) * intervals
+        # The odds of a true hint, against a false one and a change that came by itself.
+        timely = hinted * recall * rates * intervals / false_count
+        timely /= np.maximum(timely + chances * (1 - recall), _TINY)
+        evidence = HintEvidence(count, recall, false_count, self.hinted_at[rows], timely)
 
-        chances = belief.chance(intervals)[heard]
         self.trust.learn(
-            hosts[heard], hinted[heard], covered[heard], changed[heard], chances, intervals[heard]
+            hosts[heard], hinted[heard], covered[heard], changed[heard], chances[heard], intervals[heard]
         )
         self._missed[rows] = np.where(changed & heard, ~hinted, self._missed[rows])
         self._false_hints[rows] = _PAGE_MEMORY * self._false_hints[rows] + count * ~changed
@@ -152,23 +160,17 @@ class Hints:
             times += seconds
         self.trust.shift(seconds)
 
-    def _false_rate(self, rows: Rows, rates: Floats) -> Floats:
+    def _false_rate(self, rows: Rows, record: Record, rates: Floats) -> Floats:
         """The host's, or the page's own if that is worse, as for a front page that is always stamped now."""
         own = (self._false_hints[rows] - _FALSE_HINTS_FORGIVEN) / np.maximum(self._seconds[rows], _TINY)
-        return np.maximum(self.trust.false_rate(self._table.host[rows], rates), own)
+        return np.maximum(record.false_rate(rates), own)
 
     def _is_covered(self, rows: Rows, since: Floats) -> Flags:
         covered: Flags = (self.covered_from[rows] <= since) & ~self._missed[rows]
         return covered
 
-    def _is_heard(self, rows: Rows, now: Floats | float) -> Flags:
+    def _is_heard(self, rows: Rows, record: Record, now: Floats | float) -> Flags:
         """Whether a hint about each row would reach us."""
         until = self.listed_until[rows]
-        heard: Flags = now <= np.where(
-            np.isnan(until), self.trust.expected_until(self._table.host[rows]), until
-        )
+        heard: Flags = now <= np.where(np.isnan(until), record.hinting_until, until)
         return heard
-
-
-def _rates(belief: Mixture) -> Floats:
-    return optimistic_rate(belief, MEAN_Z_SCORE)

@@ -15,7 +15,6 @@ from gpoks.allocation.baselines import BaselineQueue, Cycles
 from gpoks.allocation.queue import Queue
 from gpoks.allocation.table import Table
 
-
 # Stretched greatest intervals need half of the polls, but their deadlines come in waves that would take all
 # of them for days. So beside hints, only this many go in a row. Higher keeps those deadlines more exactly;
 # lower reads sources and follows hints sooner during a wave.

@@ -12,9 +12,11 @@ import numpy as np
 
 from gpoks.allocation import costs, knapsack, posterior
 from gpoks.allocation.arrays import Flags, Floats, Rows
+from gpoks.allocation.columns import COUNT
 from gpoks.allocation.hints import Hints
 from gpoks.allocation.hosts import NO_HOST
 from gpoks.allocation.knapsack import Demand
+from gpoks.allocation.pooling import Pool, fit_pool
 from gpoks.allocation.prior import fit_prior
 from gpoks.allocation.sampling import sample_rows
 from gpoks.allocation.sources import Sources
@@ -67,6 +69,7 @@ class Plan:
         self.sources: Sources | None = None
         self.sample: Rows = np.empty(0, np.intp)
         self.counts: Floats = np.empty(0)  # how many resources each sampled one stands for
+        self._pool: Pool | None = None
         self._greatest_weight = 1.0
         self._unlearned_interval = self._prompted_scale = 0.0
 
@@ -81,8 +84,10 @@ class Plan:
         self._learn_prior()
         if len(self.sample):
             self._limit_unlearned()
+            former_level = self.level
             self._solve(now)
-            if self.hints:  # What a hint is worth depends on the level, which the first pass has corrected.
+            # What a hint is worth depends on the level, so a level that was far off needs a second pass.
+            if self.hints and not 0.5 < self.level / former_level < 2:
                 self._solve(now)
 
     def stretch_at(self, budget: float) -> float:
@@ -104,7 +109,10 @@ class Plan:
         steadily, and a hint adds to it at once.
         """
         table = self.table
-        rates = posterior.optimistic_rate(table.belief(rows), z_score)
+        belief = table.belief(rows)
+        rates = posterior.optimistic_rate(belief, z_score)
+        if self._pool:
+            rates = self._pool.shrink(rates, belief)
         weights, levels = table.weight[rows] / self._greatest_weight, self.levels(rows)
         floor = 1 / self._greatest_intervals(rows, stretch)
         wait = np.maximum(table.backoff[rows], self.unlearned_interval(rows))
@@ -117,14 +125,15 @@ class Plan:
 
         if not (self.hints and self.sources):
             return pace_at(rates)
-        reading, as_source = self.hints.read(rows, rates), self.sources.worth(rows, self.objective)
-        one_hint = reading.right if self.objective == "delay" else reading.hazard()
+        reading, as_source = self.hints.read(rows, belief), self.sources.worth(rows, self.objective)
+        one_hint = reading.worth(self.objective)
         # Hints too weak to call for a poll cannot be waited for, so they and their absence count for less.
         use = np.minimum(one_hint * pace_at(rates).frequency / rates, 1)
         unannounced = rates * (1 - use * reading.announced)
         wanted, frequency, _, _ = pace_at(unannounced + as_source)
         advance = use * one_hint * frequency / unannounced
-        return Pace(wanted, frequency, advance, reading.hint_rate * np.minimum(advance, 1))
+        hint_rate = reading.announced * rates + reading.false_rate
+        return Pace(wanted, frequency, advance, hint_rate * np.minimum(advance, 1))
 
     def own_demand(self, rows: Rows, stretch: float) -> Demand:
         """The demand of `pace`, with the polls that hints will add."""
@@ -208,6 +217,8 @@ class Plan:
         """A failing resource's belief is outdated, and a source is no page."""
         pages = (self.table.failures[self.sample] == 0) & ~self.is_source(self.sample)
         self.table.posterior.prior = fit_prior(self.table, self.sample, self.counts, self.budget, pages)
+        observed = pages & (self.table.posterior.table[self.sample, COUNT] > 0)
+        self._pool = fit_pool(self.table.posterior.mixture(self.sample[observed]), self.counts[observed])
 
     def _limit_unlearned(self) -> None:
         """While baselines wait, keep part of the budget from the resources that have only the prior.

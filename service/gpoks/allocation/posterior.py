@@ -24,7 +24,8 @@ from gpoks.allocation.columns import (
     VARIANCE,
     WIDTH,
 )
-from gpoks.allocation.update import HintEvidence, learn_from_polls
+from gpoks.allocation.hint_evidence import HintEvidence
+from gpoks.allocation.update import learn_from_polls
 
 # What a draw adds to a log rate. Raising either explores more: a page that was underrated is found
 # sooner, and fewer polls go to the pages that are known to be busy.

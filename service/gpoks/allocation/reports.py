@@ -60,8 +60,12 @@ def _hint_fields(plan: Plan, timing: Timing, rows: Rows, now: float) -> dict[str
     hints, sources = plan.hints, plan.sources
     if not (hints and sources):
         return {}
-    reading, pending, poll = hints.read_average(rows), hints.pending[rows], timing.next_poll(rows)
-    of_its_pages = hints.trust.believed_recall(sources.pages_host[rows])
+    reading, pending, poll = (
+        hints.read(rows, plan.table.belief(rows)),
+        hints.pending[rows],
+        timing.next_poll(rows),
+    )
+    of_its_pages = hints.trust.record(sources.pages_host[rows]).recall
     return {
         "hinted_at": np.where(pending > 0, hints.hinted_at[rows], None),  # type: ignore[call-overload]
         "hint_chance": -np.expm1(-pending * reading.hazard()),

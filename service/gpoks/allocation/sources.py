@@ -78,7 +78,7 @@ class Sources:
         """What each row's hints add to the rate at which it is planned for."""
         if not self.pages or not self.is_source[rows].any():
             return 0.0
-        recall = np.maximum(self._hints.trust.believed_recall(self.pages_host[rows]), _LEAST_RECALL)
+        recall = np.maximum(self._hints.trust.record(self.pages_host[rows]).recall, _LEAST_RECALL)
         announced = self._total_rate[rows] * recall
         return announced if objective == "delay" else np.sqrt(announced * self._mean_rate[rows])
 

@@ -9,10 +9,10 @@ from gpoks.allocation.arrays import BLOCK, Flags, Floats, Rows, capacity_for, gr
 from gpoks.allocation.belief import Mixture, Prior
 from gpoks.allocation.columns import MEAN, VARIANCE
 from gpoks.allocation.costs import CostCap
+from gpoks.allocation.hint_evidence import HintEvidence
 from gpoks.allocation.hosts import NO_HOST, Hosts
 from gpoks.allocation.posterior import Posterior
 from gpoks.allocation.records import Resource
-from gpoks.allocation.update import HintEvidence
 
 # In a host's prior, the whole collection counts as this many of the host's resources. Higher suits
 # hosts whose pages differ from each other; lower learns sooner where they are alike.

@@ -9,11 +9,12 @@ its ways is forgiven.
 """
 
 from collections.abc import Hashable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from gpoks.allocation import state
-from gpoks.allocation.arrays import BLOCK, Flags, Floats, Rows, grow_columns
+from gpoks.allocation.arrays import BLOCK, Flags, Floats, Rows, capacity_for, grown
 from gpoks.allocation.hosts import Hosts
 from gpoks.allocation.records import Trust
 from gpoks.allocation.rhythm import DAY
@@ -35,7 +36,7 @@ _VERSION = b"\x01"
 _MEMORY = 100
 # Credence rises from 0 to 1 between these lifts, where a lift of 0 is chance and 1 is a hint that is always
 # right. Higher gives a lucky liar less; lower gains from hosts whose hints are seldom right.
-_LEAST_LIFT, _FULL_LIFT = 0.08, 0.3
+_LEAST_LIFT, _FULL_LIFT = 0.04, 0.15
 # A new host starts as if this many hinted polls had been half right, and as many changes half announced.
 # Higher keeps a few polls from deciding; lower spends fewer polls on a liar's first hints.
 _BENEFIT_OF_DOUBT = 4
@@ -52,50 +53,40 @@ _PATIENCE = 2
 _SILENCE_MEMORY = 30 * DAY
 
 
+class Record(NamedTuple):
+    """What follows from the sums, for each of n hosts."""
+
+    recall: Floats  # for covered pages, times the credence: a host that hints at everything gets none
+    others_recall: Floats  # the same for its other pages
+    false_hints: Floats
+    seconds: Floats  # in which they came, summed over its pages
+    hinting_until: Floats  # when it counts as having stopped, unless it hints again
+
+    def false_rate(self, rates: Floats) -> Floats:
+        """False hints a second, for pages with these rates of change."""
+        first_seconds = _FIRST_FALSE_HINTS / (_FIRST_FALSE_SHARE * rates)
+        return (self.false_hints + _FIRST_FALSE_HINTS) / (self.seconds + first_seconds)
+
+
 class HostTrust:
-    """A row of running sums for each host number. Methods take arrays of host numbers."""
+    """A row of running sums for each host that has needed one. Methods take arrays of host numbers."""
 
     def __init__(self, hosts: Hosts) -> None:
         self._hosts = hosts
-        self._table = np.zeros((BLOCK, _WIDTH))
+        self._row_of = np.zeros(BLOCK, np.int32)  # by host. Those without a row share row 0, which is blank
+        self._size = 1
+        self._sums: Floats = np.zeros((BLOCK, _WIDTH))
+        self._records: Floats = _records(self._sums.T)  # kept, because they are read far more often
         self._unsaved: set[int] = set()
 
-    def credence(self, hosts: Rows) -> Floats:
-        sums = self._sums(hosts)
-        beyond_chance = sums[_FOUND] - sums[_EXPECTED] + _BENEFIT_OF_DOUBT / 2
-        lift = beyond_chance / (sums[_HINTED] - sums[_EXPECTED] + _BENEFIT_OF_DOUBT)
-        credence: Floats = np.minimum(np.maximum((lift - _LEAST_LIFT) / (_FULL_LIFT - _LEAST_LIFT), 0), 1)
-        return credence
-
-    def recall(self, hosts: Rows, covered: Flags | bool = True) -> Floats:
-        """For covered pages or for the others, which get no benefit of the doubt."""
-        sums = self._sums(hosts)
-        announced = np.where(covered, sums[_ANNOUNCED] + _BENEFIT_OF_DOUBT / 2, sums[_OTHERS_ANNOUNCED])
-        changes = np.where(covered, sums[_CHANGES], sums[_OTHERS_CHANGES]) + _BENEFIT_OF_DOUBT
-        recall: Floats = np.minimum(announced / changes, _GREATEST_RECALL)
-        return recall
-
-    def believed_recall(self, hosts: Rows, covered: Flags | bool = True) -> Floats:
-        """The recall to plan with. A host that hints at everything has a perfect recall, and no credence."""
-        return self.credence(hosts) * self.recall(hosts, covered)
-
-    def false_rate(self, hosts: Rows, rates: Floats) -> Floats:
-        """False hints a second, for pages with these rates of change."""
-        sums = self._sums(hosts)
-        seconds = sums[_SECONDS] + _FIRST_FALSE_HINTS / (_FIRST_FALSE_SHARE * rates)
-        rate: Floats = (np.maximum(sums[_HINTED] - sums[_FOUND], 0) + _FIRST_FALSE_HINTS) / seconds
-        return rate
-
-    def expected_until(self, hosts: Rows) -> Floats:
-        """When each host counts as having stopped, unless it hints again."""
-        sums = self._sums(hosts)
-        return np.where(sums[_HINTS] > 0, sums[_LAST_HINT_AT] + _PATIENCE * sums[_LONGEST_SILENCE], -np.inf)
+    def record(self, hosts: Rows) -> Record:
+        return Record(*self._records[self._rows(hosts)].T)
 
     def note_hints(self, hosts: Rows, times: Floats) -> None:
         numbers, groups, counts = np.unique(hosts, return_inverse=True, return_counts=True)
         latest = np.full(len(numbers), -np.inf)
         np.maximum.at(latest, groups, times)
-        sums = self._sums(numbers)
+        sums = self._read(numbers)
         before = np.where(sums[_HINTS] > 0, sums[_LAST_HINT_AT], latest)
         silence = np.maximum(latest - before, 0)
         sums[_LONGEST_SILENCE] = np.maximum(
@@ -118,61 +109,96 @@ class HostTrust:
         polls[:, [_ANNOUNCED, _OTHERS_ANNOUNCED]] = polls[:, [_CHANGES, _OTHERS_CHANGES]] * hinted[:, None]
         new = np.zeros((len(numbers), _WIDTH))
         np.add.at(new, groups, polls)
-        sums, new = self._sums(numbers), new.T
+        sums, new = self._read(numbers), new.T
         for column, columns in _FADING.items():
             sums[columns] *= np.exp(-new[column] / _MEMORY)
         self._store(numbers, sums + new)
 
     def report(self, host: int) -> Trust | None:
-        number = np.array([host])
-        sums = self._sums(number)[:, 0].tolist()
+        sums = self._read(np.array([host]))[:, 0]
         if not sums[_HINTS]:
             return None
         return Trust(
             hints=int(sums[_HINTS]),
-            precision=sums[_FOUND] / sums[_HINTED] if sums[_HINTED] else 0.5,
-            recall=self.recall(number).item(),
-            credence=self.credence(number).item(),
+            precision=float(sums[_FOUND] / sums[_HINTED]) if sums[_HINTED] else 0.5,
+            recall=float(_recall(sums)),
+            credence=float(_credence(sums)),
             checked=int(sums[_CHECKED]),
-            last_hint_at=sums[_LAST_HINT_AT],
+            last_hint_at=float(sums[_LAST_HINT_AT]),
         )
 
     def take_unsaved(self) -> dict[Hashable, bytes]:
         """By name, the states that have changed since the last call."""
         hosts, self._unsaved = self._unsaved, set()
-        return {
-            self._hosts.name(host): state.seal(_VERSION, self._table[host].astype("<f8").tobytes())
-            for host in hosts
-        }
+        payloads = {host: self._sums[self._row_of[host]].astype("<f8").tobytes() for host in hosts}
+        return {self._hosts.name(host): state.seal(_VERSION, payload) for host, payload in payloads.items()}
 
     def restore(self, states: Mapping[Hashable, bytes]) -> list[Hashable]:
         """Load states by name, and return the names of those that were damaged."""
-        damaged = []
+        sound, damaged = {}, []
         for name, stored in states.items():
             payload = state.unseal(_VERSION, stored, 8 * _WIDTH)
-            if payload is None or not _is_sound(sums := np.frombuffer(payload, "<f8")):
+            if payload is not None and _is_sound(sums := np.frombuffer(payload, "<f8")):
+                sound[self._hosts.number(name)] = sums
+            else:
                 damaged.append(name)
-                continue
-            host = self._hosts.number(name)
-            self._make_room()
-            self._table[host], self._hosts.kept[host] = sums, True
+        if sound:
+            self._store(np.array(list(sound)), np.array(list(sound.values())).T)
+            self._unsaved -= sound.keys()
         return damaged
 
     def shift(self, seconds: float) -> None:
-        self._table[self._table[:, _HINTS] > 0, _LAST_HINT_AT] += seconds
+        self._sums[:, _LAST_HINT_AT] += seconds
+        self._records = _records(self._sums.T)
 
-    def _sums(self, hosts: Rows) -> Floats:
-        """A copy of the hosts' rows, as (_WIDTH, n)."""
-        self._make_room()
-        return self._table[hosts].T
+    def _rows(self, hosts: Rows) -> Rows:
+        if len(self._row_of) < len(self._hosts):
+            self._row_of = grown(self._row_of, capacity_for(len(self._hosts)))
+        return self._row_of[hosts]
+
+    def _read(self, hosts: Rows) -> Floats:
+        """A copy of the hosts' sums, as (_WIDTH, n)."""
+        return self._sums[self._rows(hosts)].T
 
     def _store(self, hosts: Rows, sums: Floats) -> None:
-        self._table[hosts], self._hosts.kept[hosts] = sums.T, True
+        if len(new := hosts[self._rows(hosts) == 0]):
+            self._row_of[new], self._hosts.kept[new] = self._size + np.arange(len(new)), True
+            self._size += len(new)
+            if self._size > len(self._sums):
+                size = capacity_for(self._size)
+                self._sums, self._records = grown(self._sums, size), grown(self._records, size)
+        rows = self._row_of[hosts]
+        self._sums[rows], self._records[rows] = sums.T, _records(sums)
         self._unsaved.update(hosts.tolist())
 
-    def _make_room(self) -> None:
-        if len(self._table) < len(self._hosts.gap):
-            grow_columns(self, len(self._hosts.gap))
+
+def _credence(sums: Floats) -> Floats:
+    beyond_chance = sums[_FOUND] - sums[_EXPECTED] + _BENEFIT_OF_DOUBT / 2
+    lift = beyond_chance / (sums[_HINTED] - sums[_EXPECTED] + _BENEFIT_OF_DOUBT)
+    credence: Floats = np.minimum(np.maximum((lift - _LEAST_LIFT) / (_FULL_LIFT - _LEAST_LIFT), 0), 1)
+    return credence
+
+
+def _recall(sums: Floats) -> Floats:
+    announced = sums[_ANNOUNCED] + _BENEFIT_OF_DOUBT / 2
+    recall: Floats = np.minimum(announced / (sums[_CHANGES] + _BENEFIT_OF_DOUBT), _GREATEST_RECALL)
+    return recall
+
+
+def _records(sums: Floats) -> Floats:
+    """The fields of `Record` as (n, 5), from sums of shape (_WIDTH, n)."""
+    credence = _credence(sums)
+    # Pages that are not covered get no benefit of the doubt: their recall starts at zero.
+    others_recall = sums[_OTHERS_ANNOUNCED] / (sums[_OTHERS_CHANGES] + _BENEFIT_OF_DOUBT)
+    until = sums[_LAST_HINT_AT] + _PATIENCE * sums[_LONGEST_SILENCE]
+    record = Record(
+        recall=credence * _recall(sums),
+        others_recall=credence * np.minimum(others_recall, _recall(sums)),
+        false_hints=np.maximum(sums[_HINTED] - sums[_FOUND], 0),
+        seconds=sums[_SECONDS],
+        hinting_until=np.where(sums[_HINTS] > 0, until, -np.inf),
+    )
+    return np.array(record).T.copy()
 
 
 def _is_sound(sums: Floats) -> bool:

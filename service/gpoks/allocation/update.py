@@ -18,6 +18,7 @@ from gpoks.allocation import rhythm
 from gpoks.allocation.arrays import Floats
 from gpoks.allocation.belief import MISSES, NODES, WEIGHTS, Mixture, Prior
 from gpoks.allocation.columns import COUNT, EVIDENCE, GREATEST_VARIANCE, TERM_PRECISIONS, TERMS
+from gpoks.allocation.hint_evidence import HintEvidence
 from gpoks.allocation.rhythm import DAY
 
 # The variance that a log base rate gains with time. Higher follows a gradual trend more closely;
@@ -41,28 +42,15 @@ RHYTHM_STEP = 600.0
 # overlooks the rhythm of more of the pages that are polled often.
 _SHORTEST_RHYTHM_INTERVAL = RHYTHM_STEP / 10
 
-# More hints in one interval weigh only as much as this many. Higher learns a busy page's rate from fewer
-# polls; lower limits the harm of a burst of false hints.
-_MOST_HINTS = 4
-
 # Two floors against false certainty. Higher keeps a belief able to move; lower lets it be sharper.
 _LEAST_VARIANCE = 1e-4
 _LEAST_VARIANCE_KEPT = 0.05  # the share that is left after one poll
 _LEAST_LIKELIHOOD = 1e-12  # so that an outcome that was thought impossible does not divide by zero
-_TINY = 1e-300
 
 _LEADER, _RIVAL, _JUMP = range(3)
 _WITHOUT_RHYTHM, _WITH_RHYTHM = range(2)
 # f(NODES) @ _MOMENTS gives the means of f(z), z f(z) and z**2 f(z).
 _MOMENTS = np.stack([WEIGHTS, WEIGHTS * NODES, WEIGHTS * NODES**2], axis=1)
-
-
-class HintEvidence(NamedTuple):
-    """The hints that came in each interval."""
-
-    hint_count: Floats
-    recall: Floats  # zero where they, or their absence, say nothing
-    false_count: Floats  # how many false ones were to be expected
 
 
 class _Fit(NamedTuple):
@@ -110,6 +98,8 @@ def learn_from_polls(
         rhythm_odds = np.exp(table[:, EVIDENCE] + prior.rhythm_odds)  # as they stood before this poll
         _learn_rhythm(table, effect, fit, weight, intervals)
         weight[_WITH_RHYTHM] *= rhythm_odds
+        if hints is not None and (timed := (changed > 0) & (hints.timely > 0)).any():
+            hints.learn_hour_of_change(table, timed, now - intervals, intervals)
 
     table[:, :COUNT] = _merge(weight, mean + variance * fit.slope, variance + variance**2 * fit.curvature).T
     table[:, COUNT] += 1
@@ -134,7 +124,7 @@ def _fit(log_hazard: Floats, variance: Floats, changed: Floats, hints: HintEvide
     hazard = np.exp(log_hazard[..., None] + deviation[..., None] * NODES)
     chance = -np.expm1(-hazard)
     if hints is not None and (told := (changed > 0) & (hints.recall > 0)).any():
-        chance[:, :, told] = _change_with_hints(hazard[:, :, told], *(part[told, None] for part in hints))
+        chance[:, :, told] = hints.likelihood_of_change(told, hazard[:, :, told])
     # changed * p + (1 - changed) * (1 - p), where p = (1 - MISSES) * chance, as a line in `chance`.
     intercept, gain = 1 - changed + _LEAST_LIKELIHOOD, (2 * changed - 1) * (1 - MISSES)
     sums = (intercept[:, None] + gain[:, None] * chance) @ _MOMENTS
@@ -142,21 +132,6 @@ def _fit(log_hazard: Floats, variance: Floats, changed: Floats, hints: HintEvide
     z_mean = sums[..., 1] / likelihood
     z_variance = np.maximum(sums[..., 2] / likelihood - z_mean**2, _LEAST_VARIANCE_KEPT)
     return _Fit(likelihood, z_mean / deviation, (z_variance - 1) / variance)
-
-
-def _change_with_hints(hazard: Floats, count: Floats, recall: Floats, false_count: Floats) -> Floats:
-    """The likelihood of a change together with `count` hints, scaled to at most one for each resource.
-
-        (1 + recall * hazard / false_count) ** count * exp(-recall * hazard) - exp(-hazard)
-
-    A poll that follows hints nearly always finds a change, and without this every such page would seem
-    busy. A poll that finds none needs nothing like it, since its hints were false whatever the rate.
-    """
-    weight = _MOST_HINTS / np.maximum(count, _MOST_HINTS)
-    log_all = weight * (count * np.log1p(recall * hazard / false_count) - recall * hazard)
-    likelihood: Floats = np.exp(log_all) * -np.expm1(-hazard - log_all)
-    likelihood /= np.maximum(likelihood.max(axis=(0, 1, 3), keepdims=True), _TINY)
-    return likelihood
 
 
 def _merge(weight: Floats, mean: Floats, variance: Floats) -> Floats:

@@ -24,7 +24,13 @@ def generated(seed):
     shuffled = np.where(np.arange(HOURS) < HOURS / 2, steady, rng.permutation(steady))
     day, hour = np.divmod(np.arange(HOURS) + rng.integers(24, size=(SIZE, 1)), 24)
     office = steady * np.where((day % 7 < 5) & (hour < 9), 3.5, 0.08)
-    for name, rates in {"steady": steady, "shuffled": shuffled, "office hours": office}.items():
+    alike = np.full((SIZE // 4, HOURS), 1 / 48)
+    for name, rates in {
+        "steady": steady,
+        "shuffled": shuffled,
+        "office hours": office,
+        "alike": alike,
+    }.items():
         hours = [np.repeat(np.arange(HOURS), counts) for counts in rng.poisson(rates)]
         times = [np.sort(each + rng.random(len(each))) * HOUR for each in hours]
         yield name, [Trace("", HOURS * HOUR, each.tolist()) for each in times], 1

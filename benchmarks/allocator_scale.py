@@ -1,6 +1,6 @@
 """The allocator's speed and memory at 10,000, 100,000 and 1,000,000 resources.
 
-    python benchmarks/allocator_scale.py [--sizes N ...] [--hosts none|one|many|each ...]
+    python benchmarks/allocator_scale.py [--sizes N ...] [--hosts none|one|many|each ...] [--hints N]
 
 Each case runs in a process of its own, on a virtual clock, and is timed in CPU seconds.
 """
@@ -25,7 +25,7 @@ HOSTS = {
 }
 
 
-def measure(size: int, hosts: str, pairs: int) -> dict[str, float]:
+def measure(size: int, hosts: str, pairs: int, hints: int) -> dict[str, float]:
     rng, slowest = np.random.default_rng(0), defaultdict(float)
 
     def timed(name, call, *arguments):
@@ -43,7 +43,7 @@ def measure(size: int, hosts: str, pairs: int) -> dict[str, float]:
     rates = np.exp(grades / 10) / DAY
     states = {grade: seed_state(math.exp(grade / 10) / DAY, (), START) for grade in range(-80, 81)}
     known_at = START - rng.uniform(0, DAY / 4, size)
-    loading = 0.0
+    has_changed, loading = np.zeros(size, bool), 0.0
     for first in range(0, size, CHUNK):
         chunk = [
             Resource(key, known_at.item(key), host=HOSTS[hosts](key, size), state=states[grades.item(key)])
@@ -59,11 +59,16 @@ def measure(size: int, hosts: str, pairs: int) -> dict[str, float]:
         return [allocator.state(key) for key in keys]
 
     now, done, began = START, 0, time.process_time()
+    if hints:  # They come at once, and all are right.
+        hinted = rng.choice(size, min(hints, size), replace=False)
+        has_changed[hinted] = True
+        timed("next", allocator.hint_many, hinted.tolist(), now)
     while done < pairs:
         now += step
         keys = timed("next", allocator.next, now, BATCH)
         changed = rng.exponential(size=len(keys)) < rates[keys] * (now - known_at[keys])
-        known_at[keys] = now
+        changed |= has_changed[keys]
+        known_at[keys], has_changed[keys] = now, False
         timed("next", observe, keys, now, changed.tolist())
         done += len(keys)
     spent = time.process_time() - began
@@ -100,6 +105,7 @@ def main() -> None:
     parser.add_argument("--sizes", type=int, nargs="+", default=[10_000, 100_000, 1_000_000])
     parser.add_argument("--hosts", nargs="+", choices=list(HOSTS), default=list(HOSTS))
     parser.add_argument("--pairs", type=int, default=100_000, help="next-and-observe pairs in each case")
+    parser.add_argument("--hints", type=int, default=0, metavar="N", help="hint at N resources first")
     parser.add_argument("--endure", type=int, metavar="N", help="instead, observe one resource N times")
     arguments = parser.parse_args()
     if arguments.endure:
@@ -109,7 +115,7 @@ def main() -> None:
         speeds = []
         for size in arguments.sizes:
             with multiprocessing.get_context("spawn").Pool(1) as pool:
-                figures = pool.apply(measure, (size, hosts, arguments.pairs))
+                figures = pool.apply(measure, (size, hosts, arguments.pairs, arguments.hints))
             speeds.append(figures["pairs/s"])
             cells = "  ".join(f"{name} {value:,.1f}" for name, value in figures.items())
             print(f"hosts {hosts:4} {size:>9,}  {cells}  cost {speeds[0] / speeds[-1]:.2f}x", flush=True)

@@ -113,3 +113,49 @@ def test_all_that_may_be_offered_is_and_nothing_else_and_every_figure_is_finite(
         assert np.isfinite(allocator.posterior(key, now)).all()
     assert Allocator(1).load([Resource(key, now, state=allocator.state(key)) for key in keys], now) == []
     assert allocator.stretch >= 1
+
+
+class Hinted(Checked):
+    """The same record holds whatever hints, sources, costs and pauses do."""
+
+    def act(self):
+        super().act()
+        allocator, keys = self.allocator, self.rng.integers(0, 12, 4).tolist()
+        match self.pick("hint", "hint", "cover", "cost", "pause", "seed", "restore"):
+            case "hint":
+                allocator.hint_many(keys, self.now - self.pick(0, 0, 60))
+            case "cover":
+                allocator.cover(keys[0], keys[self.pick(0, 1, 4) :], self.now)
+            case "cost":
+                allocator.set_cost(keys[0], self.pick(0, 0.01, 1))
+            case "pause" if keys[0] in self.resources:
+                paused = self.pick(True, False, False)
+                (allocator.pause if paused else allocator.resume)(keys[:1])
+                self.resources[keys[0]] = self.resources[keys[0]]._replace(paused=paused)
+            case "seed":
+                allocator.seed(keys[0], [self.now - 5, self.now - DAY], self.now)
+            case "restore":
+                assert allocator.load_trust(allocator.unsaved_trust()) == []
+
+
+@settings(max_examples=20, derandomize=True, deadline=None, database=None)
+@given(
+    seed=st.integers(0, 10**6),
+    budget=st.sampled_from([1e-5, 1, 1e5]),
+    objective=st.sampled_from(["changes", "delay"]),
+    gap=st.sampled_from([0, 1, 30]),
+    concurrency=st.sampled_from([None, 1, 2]),
+)
+def test_hints_never_make_a_forbidden_poll_or_hide_an_allowed_one(seed, budget, objective, gap, concurrency):
+    checked = Hinted(np.random.default_rng(seed), budget, objective, gap, concurrency)
+    for _ in range(200):
+        checked.act()
+    allocator, now, keys = checked.allocator, checked.now, list(checked.resources)
+    estimates = allocator.estimate(keys, now)
+    assert sum(each.polls_per_second for each in estimates) <= allocator.budget * 1.001
+    for estimate in estimates:
+        assert 0 <= estimate.hint_chance <= 1
+        assert 0 <= estimate.announced < 1
+        assert estimate.due_at is None or now <= estimate.due_at < math.inf
+    assert np.isfinite(allocator.forecast([1e-6, 1, 1e6], now)).all()
+    assert Allocator(1).load([Resource(key, now, state=allocator.state(key)) for key in keys], now) == []

@@ -23,11 +23,12 @@ at random.
 Reading order:
 
     The mathematics     belief, rhythm, posterior (with columns), update, knapsack
-    Real resources      table and hosts (the data), plan (with prior and sampling), timing,
-                        schedule (with lanes, queue and baselines), costs
-    Hints               trust (by host), hints (by page), sources, and plan.Plan.pace
+    Real resources      table and hosts (the data), plan (with prior, pooling and sampling),
+                        timing, schedule (with lanes, queue and baselines), costs
+    Hints               trust (by host), hints (by page), sources, hint_evidence (for step 5), and
+                        listener, which joins them to the loop
     The loop            engine runs the steps in batches, and allocator (with controls and
-                        listening) is the public class
+                        hint_methods) is the public class
     When needed         records, reports, forecasting, state, arrays
 
 Inside the package a resource is a row number, and its fields are entries in numpy arrays. `rows` is

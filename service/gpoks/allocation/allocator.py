@@ -1,6 +1,6 @@
 """The public class. It checks arguments, turns keys into rows, and leaves the work to `engine`.
 
-Its settings are in `controls`, and its methods for hints in `listening`.
+Its settings are in `controls`, and its methods for hints in `hint_methods`.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 from gpoks.allocation import reports, state
 from gpoks.allocation.columns import COUNT
 from gpoks.allocation.engine import FEW_RESOURCES
-from gpoks.allocation.listening import Listening
+from gpoks.allocation.hint_methods import HintMethods
 from gpoks.allocation.records import (
     FOREVER,
     Band,
@@ -36,7 +36,7 @@ _LEAST_BACKOFF_SHARE = 0.75
 _MOST_DOUBLINGS = 40  # keeps the power finite
 
 
-class Allocator(Listening):
+class Allocator(HintMethods):
     """Decides which resources to poll within `budget` polls a second, and learns from the results.
 
     Times are Unix seconds, given by the caller. A key that `next` offers is in flight, and is not offered
@@ -83,9 +83,8 @@ class Allocator(Listening):
             engine.note_row_changed(row, loaded=True)
             if resource.state is not None:
                 states[row] = resource.state
-        if self._plan.hints and self._plan.sources:
-            self._plan.hints.grow_to_table()
-            self._plan.sources.grow_to_table()
+        if self._plan.listener:
+            self._plan.listener.grow_to_table()
         reset = []
         if states:
             rows = np.array(list(states))
@@ -110,7 +109,8 @@ class Allocator(Listening):
         if (row := self._table.rows.get(key)) is not None:
             self._engine.learn(row)
             self._engine.note_row_changed(row)
-            self._engine.forget(row)
+            if self._plan.listener:
+                self._engine.note_rows_changed(self._plan.listener.forget(row))
             self._table.remove(key, self._engine.latest)
             self._engine.note_edit()
             self._engine.catch_up_if_behind(self._engine.latest)
@@ -184,9 +184,9 @@ class Allocator(Listening):
         """Record that the content is known at `now`, and learn nothing."""
         if (row := self._table.rows.get(key)) is not None:
             now = self._note_time(now)
-            if self._plan.hints:
+            if self._plan.listener:
                 self._engine.learn(row)
-                self._plan.hints.dismiss(row)
+                self._plan.listener.hints.dismiss(row)
             self._settle_success(row, now)
 
     def _settle_success(self, row: int, now: float) -> None:
@@ -197,8 +197,8 @@ class Allocator(Listening):
             self._engine.note_edit()
         table.set_in_flight(row, False)
         self._engine.note_row_changed(row, polled=True)
-        if (sources := self._plan.sources) and row in sources.pages:
-            self._engine.note_source_read(row)
+        if (listener := self._plan.listener) and row in listener.sources.pages:
+            listener.sources_read.add(row)
         self._engine.catch_up_if_behind(now)
 
     def fail(self, key: Hashable, now: float, retry_at: float | None = None) -> None:

@@ -1,5 +1,6 @@
 """Tools for numpy: arrays that grow, and a priority queue that is updated a batch at a time."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,10 @@ def expit(log_odds: Floats | float) -> Floats:
     """Log odds as a probability. Importing scipy's would add a tenth to the service's memory."""
     chance: Floats = np.exp(-np.logaddexp(0, -log_odds))
     return chance
+
+
+def rows_of(rows: Collection[int]) -> Rows:
+    return np.fromiter(rows, np.intp, len(rows))
 
 
 def capacity_for(size: int) -> int:

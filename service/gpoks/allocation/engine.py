@@ -6,17 +6,16 @@ posteriors (step 5), renew the plan if it is due (step 3), and draw for and plac
 """
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
-from gpoks.allocation.arrays import Rows
+from gpoks.allocation.arrays import Rows, rows_of
 from gpoks.allocation.columns import VARIANCE
-from gpoks.allocation.hints import Hints
 from gpoks.allocation.hosts import Hosts
+from gpoks.allocation.listener import Listener
 from gpoks.allocation.plan import Plan
 from gpoks.allocation.schedule import Schedule
-from gpoks.allocation.sources import Sources
 from gpoks.allocation.table import Table
 
 # The most rows that wait to be placed, or are revised in one call. Higher costs less CPU for each row;
@@ -39,10 +38,6 @@ _REVISED_PER_CHANGE, _REVISED_SPARE = 2, 256
 _OFFER_CLOCK_SLACK, _RESULT_CLOCK_SLACK = 1, 3600
 
 
-def _array(rows: Collection[int]) -> Rows:
-    return np.fromiter(rows, np.intp, len(rows))
-
-
 class Engine:
     def __init__(self, budget: float, objective: str, host_gap: float, seed: int | None) -> None:
         self.rng = np.random.default_rng(seed)
@@ -58,10 +53,6 @@ class Engine:
         self._to_place: set[int] = set()
         self._loaded: set[int] = set()  # these two also start a new interval
         self._polled: set[int] = set()
-        self._new_hints: dict[
-            int, float
-        ] = {}  # by row, the time. Those of rows in flight wait until it lands
-        self._sources_read: set[int] = set()
 
         # How outdated the plan is.
         self._changes_since_plan = 0
@@ -89,39 +80,18 @@ class Engine:
         """A row has room for one, so call `learn(row)` first, as `chance` does."""
         self._observations[row] = interval, float(changed), now
 
-    def listen(self) -> tuple[Hints, Sources]:
-        """What is known of hints and sources. Until this is first called, polls pay nothing for them."""
-        plan = self.plan
-        if not (plan.hints and plan.sources):
-            plan.hints = Hints(self.table, self.latest)
-            plan.sources = Sources(self.table, plan.hints)
-            self.schedule.expects_crowds = True
-        return plan.hints, plan.sources
-
-    def note_hints(self, rows: Iterable[int], now: float) -> None:
-        self.listen()
-        known_at = self.table.known_at
-        # A row that has been polled since has shown what the hint was about. NaN compares as false.
-        self._new_hints.update((row, now) for row in rows if not now < known_at.item(row))
-
-    def note_source_read(self, row: int) -> None:
-        self._sources_read.add(row)
-        self._to_place.add(row)
-
     def note_rows_changed(self, rows: Iterable[int]) -> None:
         """`note_row_changed` for rows whose hosts stay as open as they were."""
         before = len(self._to_place)
         self._to_place.update(rows)
         self._changes_since_plan += len(self._to_place) - before
 
-    def forget(self, row: int) -> None:
-        """Drop what is held here about a row that is being removed."""
-        if self.plan.hints and self.plan.sources:
-            self._new_hints.pop(row, None)
-            self._sources_read.discard(row)
-            self.plan.hints.forget(row)
-            if row in self.plan.sources.pages:
-                self.note_rows_changed(self.plan.sources.forget(row).tolist())
+    def listen(self) -> Listener:
+        """The plan's listener. Until this is first called there is none, and polls pay nothing for hints."""
+        if not self.plan.listener:
+            self.plan.listener = Listener(self.table, self.latest)
+            self.schedule.expects_crowds = True
+        return self.plan.listener
 
     def recheck_host(self, host: int) -> None:
         for queue in self.schedule.queues:
@@ -133,34 +103,27 @@ class Engine:
 
     def learn(self, row: int | None = None) -> None:
         """Apply the waiting observations and then the hints, if one is of `row` or no row is given."""
-        if row is not None and row not in self._observations and row not in self._new_hints:
+        listener = self.plan.listener
+        if row is not None and row not in self._observations and not (listener and row in listener.new_hints):
             return
-        hints = self.plan.hints
         if self._observations:
-            rows = _array(self._observations)
+            rows = rows_of(self._observations)
             intervals, outcomes, times = np.array(list(self._observations.values())).T
-            evidence = hints.learn(rows, intervals, outcomes > 0, times) if hints else None
+            evidence = listener.learn(rows, intervals, outcomes, times) if listener else None
             self.table.learn(rows, intervals, outcomes, times, evidence)
             self._observations.clear()
-        if hints and self._new_hints:
-            rows, times = _array(self._new_hints), np.array(list(self._new_hints.values()))
-            # A poll in flight may have fetched the page before the change, so the hint is kept for the next.
-            held = self.table.in_flight[rows]
-            self._new_hints = dict(zip(rows[held].tolist(), times[held].tolist(), strict=True))
-            if len(rows := rows[~held]):
-                hints.add(rows, times[~held])
-                hints.renew_outlook(rows)
-                self.note_rows_changed(rows.tolist())
+        if listener:
+            self.note_rows_changed(listener.apply_news())
 
     def chance(self, row: int, now: float) -> float:
         """The chance that a poll at `now` finds a change."""
-        table, hints = self.table, self.plan.hints
+        table, listener = self.table, self.plan.listener
         self.learn(row)
         known_at = table.known_at.item(row)
         interval = now - known_at
         if not interval > 0:  # also NaN, for a row without a baseline
             return 0.0
-        announced, hint_hazard = hints.outlook(row) if hints else (0.0, 0.0)
+        announced, hint_hazard = listener.hints.outlook(row) if listener else (0.0, 0.0)
         if table.posterior.table.item(row, VARIANCE):
             chance = table.posterior.chance_of_change(row, known_at, interval, 1 - announced)
         else:
@@ -186,39 +149,38 @@ class Engine:
     def catch_up(self, now: float, *, for_report: bool = False) -> None:
         """Do all the work that waits. A report needs a fresher plan than polling does."""
         self.learn()
-        hints, sources = self.plan.hints, self.plan.sources
-        if hints:
-            hints.now = now
-        pages_of = {row: sources.appraise(row) for row in self._sources_read} if sources else None
-        rows = _array(self._to_place)
+        pages_of = None
+        if listener := self.plan.listener:
+            listener.hints.now = now
+            pages_of = {row: listener.sources.appraise(row) for row in listener.sources_read}
+        rows = rows_of(self._to_place)
         if len(rows):
             self.table.update_importance(rows)
         if self._must_replan or self._plan_is_outdated(now, for_report):
             self._replan(now)
-        if pages_of:
-            self._keep_covered(pages_of, now)
+        if listener and pages_of:
+            self._keep_covered(listener, pages_of, now)
         if len(rows):
-            if hints:
-                hints.renew_outlook(rows)
+            if listener:
+                listener.hints.renew_outlook(rows)
             self.schedule.grow_to_table()
             if self._polled:
-                self.schedule.start_interval(_array(self._polled), now, loaded=False)
+                self.schedule.start_interval(rows_of(self._polled), now, loaded=False)
             if self._loaded:
-                self.schedule.start_interval(_array(self._loaded), now, loaded=True)
+                self.schedule.start_interval(rows_of(self._loaded), now, loaded=True)
             self.schedule.place(rows, now)
             for done in self._to_place, self._polled, self._loaded:
                 done.clear()
 
-    def _keep_covered(self, pages_of: dict[int, Rows], now: float) -> None:
-        """Sources have been read, so the silence of their pages counts for a while longer."""
-        plan, table, rows = self.plan, self.table, _array(pages_of)
-        _, sources = self.listen()
+    def _keep_covered(self, listener: Listener, pages_of: dict[int, Rows], now: float) -> None:
+        """These sources have been read, so the silence of their pages counts for a while longer."""
+        plan, table, rows = self.plan, self.table, rows_of(pages_of)
         intervals = 1 / plan.demand(rows, now, plan.stretch).at(plan.level)
         even_interval = self.hosts.total_active() / plan.budget
         working = table.active[rows] & (table.failures[rows] == 0)
         for row, interval in zip(rows[working].tolist(), intervals[working].tolist(), strict=True):
-            sources.note_reading(pages_of[row], now, interval, even_interval)
-        self._sources_read.clear()
+            listener.sources.note_reading(pages_of[row], now, interval, even_interval)
+        listener.sources_read.clear()
 
     def _plan_is_outdated(self, now: float, for_report: bool) -> bool:
         size, changes = len(self.table.rows), self._changes_since_plan
@@ -246,12 +208,12 @@ class Engine:
         table, shift = self.table, now - self.latest
         self.latest = now
         # Polls that were reported since the clock was set back are on the new clock already.
-        on_new_clock = _array([row for row in self._polled if table.known_at.item(row) <= now])
+        on_new_clock = rows_of([row for row in self._polled if table.known_at.item(row) <= now])
         for times in table.known_at, table.not_before, self.hosts.next_slot, self.hosts.held_until:
             times += shift
         table.known_at[on_new_clock] -= shift
         table.cost_cap.paid_until += shift
-        if self.plan.hints:
-            self.plan.hints.shift(shift)
+        if self.plan.listener:
+            self.plan.listener.hints.shift(shift)
         self.schedule.shift(shift)
         self.recheck_all_hosts()

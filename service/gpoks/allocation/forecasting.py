@@ -5,7 +5,8 @@
 
 Both cover only the *working* resources, in which a poll can find a change. One that is failing or has no
 baseline finds nothing, but it is still polled at least once in its greatest interval, and the budget pays
-for that. One that is paused, or whose host is held, costs nothing.
+for that. One that is paused, or whose host is held, costs nothing. Hints are left out, so the figures are
+those of polling alone, and a source counts as not working.
 """
 
 import numpy as np
@@ -45,7 +46,7 @@ class Forecaster:
 
     def _lasting_demand(self, budget: float) -> Demand:
         """The plan's demand without what soon passes: early retries, and the limit during an import."""
-        wanted = self._plan.own_demand(self._rows, self._plan.stretch_at(budget))
+        wanted = self._plan.pace(self._rows, self._plan.stretch_at(budget), hints=False).demand
         working_ceiling = 1 / self._plan.table.min_interval[self._rows]
         fewest_polls = np.where(self._held, 0.0, np.minimum(wanted.floor, wanted.ceiling))
         return wanted._replace(ceiling=np.where(self._working, working_ceiling, fewest_polls))

@@ -5,11 +5,10 @@ A host announces a share of a page's changes, its *recall*, and also sends false
     the chance that a hint is right = recall * rate / (recall * rate + false rate)
     changes that wait to be found   = (1 - recall) * rate * time + hints * that chance
 
-The first term has its factor of 1 - recall only while the page is *covered*, which means all of these:
-
-- It was listed by a source, or has been hinted at, since before its last poll.
-- Someone is listening: the source is still being read or, with no source, the host is still hinting.
-- Its last change did not come unannounced.
+A page is *covered* if a source has listed it, or a hint has named it, since before its last poll, unless its
+last change came unannounced. A host has one recall for its covered pages and one for the others, so hints
+about a part of a site say nothing of the rest. In the second formula the recall is zero once nobody is
+listening: when the page's source is no longer read or, if it has none, its host has stopped hinting.
 """
 
 import math
@@ -21,7 +20,7 @@ from gpoks.allocation.arrays import Flags, Floats, Rows, grown
 from gpoks.allocation.belief import Mixture
 from gpoks.allocation.hint_evidence import HintEvidence
 from gpoks.allocation.table import Table
-from gpoks.allocation.trust import HostTrust, Record
+from gpoks.allocation.trust import HostTrust, Polls, Record
 
 # The share of a page's own record of false hints that is left after each poll. Higher is surer of a page
 # that cries wolf on an honest host; lower forgives it sooner.
@@ -69,7 +68,7 @@ class Reading(NamedTuple):
 
 
 class Hints:
-    """Arrays indexed by row. The engine makes this at the first hint, so that it costs nothing until then."""
+    """Arrays indexed by row."""
 
     pending: Floats  # hints since the last successful poll
     hinted_at: Floats  # the latest of them
@@ -114,9 +113,8 @@ class Hints:
     def read(self, rows: Rows, belief: Mixture) -> Reading:
         record, rates = self.trust.record(self._table.host[rows]), belief.mean_rate()
         covered = self._is_covered(rows, self._table.known_at[rows])
-        announced = np.where(covered, record.recall, record.others_recall) * self._is_heard(
-            rows, record, self.now
-        )
+        heard = self._is_heard(rows, record, self.now)
+        announced = np.where(covered, record.recall, record.others_recall) * heard
         # A hint shows that its page is covered after all.
         true_rate, false_rate = record.recall * rates, self._false_rate(rows, record, rates)
         right = np.minimum(true_rate / (true_rate + false_rate), _GREATEST_CHANCE)
@@ -130,12 +128,15 @@ class Hints:
         """As of `renew_outlook`: the share of changes that are announced, and the pending hints' hazard."""
         return self._announced.item(row), self._hazard.item(row)
 
-    def learn(self, rows: Rows, intervals: Floats, changed: Flags, times: Floats) -> HintEvidence | None:
-        """Judge the hints by one poll of each row, and return what they add to its evidence, if anything."""
+    def learn(
+        self, rows: Rows, intervals: Floats, changed: Flags, times: Floats, judged: Flags
+    ) -> HintEvidence | None:
+        """Judge the hints by one poll of each `judged` row, and return what they add to its evidence."""
         count, hosts = self.pending[rows].astype(float), self._table.host[rows]
-        hinted, record = count > 0, self.trust.record(hosts)
+        self.pending[rows] = self._hazard[rows] = 0
+        hinted, record = (count > 0) & judged, self.trust.record(hosts)
         self.hinted_share += (hinted.mean() - self.hinted_share) * -math.expm1(-len(rows) / _SHARE_MEMORY)
-        if not (heard := hinted | self._is_heard(rows, record, times)).any():
+        if not (heard := hinted | (self._is_heard(rows, record, times) & judged)).any():
             return None
         belief, covered = self._table.belief(rows), self._is_covered(rows, times - intervals)
         recall = np.where(covered | hinted, record.recall, record.others_recall) * heard
@@ -146,13 +147,10 @@ class Hints:
         timely /= np.maximum(timely + chances * (1 - recall), _TINY)
         evidence = HintEvidence(count, recall, false_count, self.hinted_at[rows], timely)
 
-        self.trust.learn(
-            hosts[heard], hinted[heard], covered[heard], changed[heard], chances[heard], intervals[heard]
-        )
+        self.trust.learn(hosts[heard], Polls(hinted, covered, changed, chances, intervals).of(heard))
         self._missed[rows] = np.where(changed & heard, ~hinted, self._missed[rows])
-        self._false_hints[rows] = _PAGE_MEMORY * self._false_hints[rows] + count * ~changed
+        self._false_hints[rows] = _PAGE_MEMORY * self._false_hints[rows] + count * (hinted & ~changed)
         self._seconds[rows] = _PAGE_MEMORY * self._seconds[rows] + intervals
-        self.pending[rows] = self._hazard[rows] = 0
         return evidence
 
     def shift(self, seconds: float) -> None:

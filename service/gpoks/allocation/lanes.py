@@ -1,6 +1,7 @@
 """The schedule's queues, each made when it is first needed, and the choice among them.
 
-Rows that are very late, or that hints have made due, are in a second queue beside the regular one.
+Only the next few rows of a queue are compared, so a crowd in it hides all that is behind. Hence the queues
+beside the regular one: for rows that are late or that hints have made due, and for sources.
 Costly rows have their own of each kind, which are passed over while the cap on their cost is spent.
 """
 
@@ -24,6 +25,7 @@ _LAST = 1e300  # a rank behind every other
 
 class Kind(Enum):
     REGULAR = "by turn"
+    SOURCE = "by turn, apart from their pages"
     LATE = "by rank"
     OVERDUE = "by deadline, sharing the polls"
     BASELINE = "by cycle"

@@ -13,13 +13,12 @@ import numpy as np
 from gpoks.allocation import costs, knapsack, posterior
 from gpoks.allocation.arrays import Flags, Floats, Rows
 from gpoks.allocation.columns import COUNT
-from gpoks.allocation.hints import Hints
 from gpoks.allocation.hosts import NO_HOST
 from gpoks.allocation.knapsack import Demand
+from gpoks.allocation.listener import HintEffect, Listener
 from gpoks.allocation.pooling import Pool, fit_pool
 from gpoks.allocation.prior import fit_prior
 from gpoks.allocation.sampling import sample_rows
-from gpoks.allocation.sources import Sources
 from gpoks.allocation.table import Table
 
 # The most resources that a plan is solved on. Higher meets the budget more exactly, and slows every
@@ -48,12 +47,17 @@ _TINY = 1e-300  # in place of a divisor of zero
 
 
 class Pace(NamedTuple):
-    """How often each resource is polled if no hint comes, and what hints change."""
+    """How often each resource is polled while no hint comes."""
 
     demand: Demand
     frequency: Floats  # at the resource's level. The floor and the ceiling are left to the real clock
-    advance: Floats | None = None  # the share of the interval that one hint stands for
-    prompted: Floats | None = None  # the polls a second that hints will add
+    hints: HintEffect | None = None
+
+    def prompted(self) -> Floats:
+        """The polls a second that hints are expected to add."""
+        if self.hints is None:
+            return np.zeros(len(self.frequency))
+        return self.hints.hint_rate * np.minimum(self.hints.head_start * self.frequency, 1)
 
 
 class Plan:
@@ -65,8 +69,7 @@ class Plan:
         self.required = 0.0  # polls a second that the greatest intervals need, before the stretch
         self.stretch = 1.0  # the factor on every greatest interval
         self.costly_level, self.costly_stretch = math.inf, 1.0  # the same for costly resources alone
-        self.hints: Hints | None = None  # these two are made at the first hint or source
-        self.sources: Sources | None = None
+        self.listener: Listener | None = None
         self.sample: Rows = np.empty(0, np.intp)
         self.counts: Floats = np.empty(0)  # how many resources each sampled one stands for
         self._pool: Pool | None = None
@@ -87,7 +90,7 @@ class Plan:
             former_level = self.level
             self._solve(now)
             # What a hint is worth depends on the level, so a level that was far off needs a second pass.
-            if self.hints and not 0.5 < self.level / former_level < 2:
+            if self.listener and not 0.5 < self.level / former_level < 2:
                 self._solve(now)
 
     def stretch_at(self, budget: float) -> float:
@@ -95,45 +98,34 @@ class Plan:
         stretch = self.required / _GREATEST_INTERVALS_SHARE / budget
         return stretch if stretch > 1 + _ROUNDING else 1.0
 
-    def levels(self, rows: Rows) -> Floats:
-        """The level that holds for each row: the least of the plan's, its host's and that of its cost."""
-        levels = np.minimum(self.level, self.table.hosts.level[self.table.host[rows]])
-        if self.costly_level < math.inf:
-            levels = np.minimum(levels, costs.levels(self.costly_level, self.table.cost[rows]))
-        return levels
-
-    def pace(self, rows: Rows, stretch: float, z_score: Floats | float = posterior.MEAN_Z_SCORE) -> Pace:
-        """Within each resource's own bounds and back-off, by default for the average draw.
-
-        A page is polled when a certain number of changes is expected to be waiting. Time adds to that number
-        steadily, and a hint adds to it at once.
-        """
-        table = self.table
-        belief = table.belief(rows)
+    def pace(
+        self,
+        rows: Rows,
+        stretch: float,
+        z_score: Floats | float = posterior.MEAN_Z_SCORE,
+        *,
+        hints: bool = True,
+    ) -> Pace:
+        """Within each resource's own bounds and back-off, by default for the average draw."""
+        table, belief = self.table, self.table.belief(rows)
         rates = posterior.optimistic_rate(belief, z_score)
         if self._pool:
             rates = self._pool.shrink(rates, belief)
-        weights, levels = table.weight[rows] / self._greatest_weight, self.levels(rows)
+        weights, levels = table.weight[rows] / self._greatest_weight, self._levels(rows)
         floor = 1 / self._greatest_intervals(rows, stretch)
         wait = np.maximum(table.backoff[rows], self.unlearned_interval(rows))
         ceiling = 1 / np.maximum(table.min_interval[rows], wait)
 
-        def pace_at(rates: Floats) -> Pace:
+        def pace_at(rates: Floats, effect: HintEffect | None = None) -> Pace:
             wanted = knapsack.demand(self.objective, rates, weights, floor, ceiling)
             least = floor / _MOST_GREATEST_INTERVALS
-            return Pace(wanted, np.maximum(wanted.slope * levels - wanted.offset, least))
+            return Pace(wanted, np.maximum(wanted.slope * levels - wanted.offset, least), effect)
 
-        if not (self.hints and self.sources):
-            return pace_at(rates)
-        reading, as_source = self.hints.read(rows, belief), self.sources.worth(rows, self.objective)
-        one_hint = reading.worth(self.objective)
-        # Hints too weak to call for a poll cannot be waited for, so they and their absence count for less.
-        use = np.minimum(one_hint * pace_at(rates).frequency / rates, 1)
-        unannounced = rates * (1 - use * reading.announced)
-        wanted, frequency, _, _ = pace_at(unannounced + as_source)
-        advance = use * one_hint * frequency / unannounced
-        hint_rate = reading.announced * rates + reading.false_rate
-        return Pace(wanted, frequency, advance, hint_rate * np.minimum(advance, 1))
+        usual = pace_at(rates)
+        if not (hints and self.listener):
+            return usual
+        effect = self.listener.effect(rows, belief, rates, usual.frequency, self.objective)
+        return pace_at(effect.rates, effect)
 
     def own_demand(self, rows: Rows, stretch: float) -> Demand:
         """The demand of `pace`, with the polls that hints will add."""
@@ -145,7 +137,7 @@ class Plan:
         return costs.capped(wanted, self.costly_level, self.table.cost[rows])
 
     def is_source(self, rows: Rows) -> Flags:
-        return self.sources.is_source[rows] if self.sources else np.zeros(len(rows), bool)
+        return self.listener.sources.is_source[rows] if self.listener else np.zeros(len(rows), bool)
 
     def host_levels(self, rows: Rows, counts: Floats, wanted: Demand) -> Floats:
         """For each row of a sample, the level at which its host gets one poll a gap; infinite if none.
@@ -182,10 +174,10 @@ class Plan:
             floors = 1 / self._greatest_intervals(rows, self.stretch)
             self.costly_stretch = cap.stretch(floors, table.cost[rows], counts)
         pace = self.pace(rows, self.stretch)
-        if self.hints and pace.prompted is not None:
+        if self.listener:
             # Rates that are little known overstate the hints to come, so go by those that have come.
-            seen = min(self.hints.hinted_share, _MOST_PROMPTED_SHARE) * self.budget
-            self._prompted_scale = seen / max(float(counts @ pace.prompted), seen, _TINY)
+            seen = min(self.listener.hints.hinted_share, _MOST_PROMPTED_SHARE) * self.budget
+            self._prompted_scale = seen / max(float(counts @ pace.prompted()), seen, _TINY)
         own = self._with_prompted(pace)
         table.hosts.level[table.host[rows]] = self.host_levels(rows, counts, own)
         wanted = self._within_host_limits(rows, now, own)
@@ -194,9 +186,16 @@ class Plan:
         self.level = knapsack.solve(wanted, self.budget, counts).item()
 
     def _with_prompted(self, pace: Pace) -> Demand:
-        if pace.prompted is None:
+        if pace.hints is None:
             return pace.demand
-        return pace.demand._replace(offset=pace.demand.offset - self._prompted_scale * pace.prompted)
+        return pace.demand._replace(offset=pace.demand.offset - self._prompted_scale * pace.prompted())
+
+    def _levels(self, rows: Rows) -> Floats:
+        """The level that holds for each row: the least of the plan's, its host's and that of its cost."""
+        levels = np.minimum(self.level, self.table.hosts.level[self.table.host[rows]])
+        if self.costly_level < math.inf:
+            levels = np.minimum(levels, costs.levels(self.costly_level, self.table.cost[rows]))
+        return levels
 
     def _greatest_intervals(self, rows: Rows, stretch: float) -> Floats:
         table = self.table
@@ -209,8 +208,8 @@ class Plan:
         """Sources and costly resources, which a sample must not miss however few they are."""
         table, used = self.table, slice(len(self.table.keys))
         rare = table.cost[used] > 0 if table.cost_cap.applies() else False
-        if self.sources and self.sources.pages:
-            rare = rare | self.sources.is_source[used]
+        if self.listener and self.listener.sources.pages:
+            rare = rare | self.listener.sources.is_source[used]
         return None if rare is False else rare & table.active[used]
 
     def _learn_prior(self) -> None:

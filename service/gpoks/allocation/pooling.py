@@ -34,7 +34,7 @@ class Pool(NamedTuple):
     common: float  # the mean of the logs of the rates to plan with, which are optimistic
 
     def shrink(self, rates: Floats, belief: Mixture) -> Floats:
-        mean, variance = belief.moments()
+        _, variance = belief.moments()
         kept = 1 / (1 + variance * (1 / self.spread - 1 / _ALIKE_VARIANCE))
         squared_deviations = (belief.mean[0] - self.mean) ** 2 / (belief.variance[0] + self.spread)
         kept += (1 - kept) * expit((squared_deviations - _ODD_DEVIATIONS**2) / 2)

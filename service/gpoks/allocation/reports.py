@@ -57,9 +57,9 @@ def estimates(plan: Plan, timing: Timing, rows: Rows, now: float) -> list[Estima
 
 
 def _hint_fields(plan: Plan, timing: Timing, rows: Rows, now: float) -> dict[str, NDArray[Any]]:
-    hints, sources = plan.hints, plan.sources
-    if not (hints and sources):
+    if not plan.listener:
         return {}
+    hints, sources = plan.listener.hints, plan.listener.sources
     reading, pending, poll = (
         hints.read(rows, plan.table.belief(rows)),
         hints.pending[rows],

@@ -32,9 +32,6 @@ _TURN_TOLERANCE, _DEADLINE_TOLERANCE = 0.05, 0.01
 # How many waiting turns the virtual clock may pass. Higher lets a row that is served early push back
 # the next turns of others; lower lets rows that are passed over hold the clock back.
 _MOST_TURNS_PASSED = 2
-# A turn is long past when the virtual clock is this share of an interval beyond it. Higher lets a crowd
-# of late rows delay the busy ones for longer; lower queues more rows twice.
-_LONG_PAST = 0.1
 
 _OVERDUE = -FOREVER  # plus the deadline, it is the priority of an overdue row
 _LONG_AGO = -1e300  # a finite time for a timer that is over at once
@@ -143,22 +140,27 @@ class Schedule:
             # A source cannot hint until it has been read once, so it does not wait for its pages' baselines.
             self._lanes.put_baselines(new, first=self._plan.is_source(new))
             rows, deadline = rows[~needs_baseline], deadline[~needs_baseline]
-        turn = self._turn[rows]
+        turn: Floats = self._turn[rows]
         if self.expects_crowds:
             turn = self._queue_by_lateness(rows, turn, now)
-        if self._plan.hints and self._plan.stretch > 1 and (overdue := deadline <= now).any():
-            self._lanes.put(Kind.OVERDUE, rows[overdue], _OVERDUE + deadline[overdue])
-            rows, turn, deadline = rows[~overdue], turn[~overdue], deadline[~overdue]
-        self._lanes.put(Kind.REGULAR, rows, np.where(deadline > now, turn, _OVERDUE + deadline))
+        priorities = np.where(deadline > now, turn, _OVERDUE + deadline)
+        if self._plan.listener:
+            overdue = (deadline <= now) & (self._plan.stretch > 1)
+            sources = self._plan.is_source(rows) & ~overdue
+            for kind, chosen in (Kind.OVERDUE, overdue), (Kind.SOURCE, sources):
+                if chosen.any():
+                    self._lanes.put(kind, rows[chosen], priorities[chosen])
+            rows, priorities = rows[~(overdue | sources)], priorities[~(overdue | sources)]
+        self._lanes.put(Kind.REGULAR, rows, priorities)
 
     def _queue_by_lateness(self, rows: Rows, turn: Floats, now: float) -> Floats:
-        """Queue by rank the rows that hints make due or whose turn is long past, and return all the turns.
+        """Queue by rank the rows that hints make due or whose turn has passed, and return all the turns.
 
         A crowd of them would fill the next few turns, and hide every busy page until it had been served.
         A rank ages while it is queued, so each also gets a new turn, one interval away.
         """
         virtual_interval, head_start = self._virtual_interval[rows], self._head_start[rows]
-        late = turn < self._virtual_now - _LONG_PAST * virtual_interval
+        late = turn < self._virtual_now
         late |= self.timing.is_due_to_hint(rows, virtual_interval, head_start, now)
         self._is_late[rows] = late
         if not late.any():

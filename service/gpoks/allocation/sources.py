@@ -14,7 +14,7 @@ from gpoks.allocation.hints import Hints
 from gpoks.allocation.posterior import MEAN_Z_SCORE, optimistic_rate
 from gpoks.allocation.table import Table
 
-# A source's pages stay covered for this many of its planned intervals after it was read, and at least for this
+# After a reading, silence counts for this many of the source's planned intervals, and at least for this
 # share of the interval that an even split of the budget would give. Raising either rides out a late poll or
 # a short outage, and returns later to ordinary polling when the source has gone.
 _PATIENCE, _LEAST_PATIENCE = 4, 0.1

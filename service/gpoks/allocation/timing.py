@@ -29,6 +29,9 @@ _MOST_DEADLINE_JITTER = 0.5
 # After this many failures in a row, retry at the normal interval. Before that, retry after 1/4, 2/4 and
 # 3/4 of it. Higher recovers sooner from a short outage, and spends more polls on dead URLs.
 _FAILURES_UNTIL_NORMAL_INTERVAL = 4
+# Hints stand for at most this many intervals of waiting, so that in a flood of them a resource that is
+# later than this still goes first. Higher works off the flood sooner; lower slows busy pages less meanwhile.
+_MOST_INTERVALS_AHEAD = 8
 
 
 class NextPoll(NamedTuple):
@@ -77,7 +80,7 @@ class Timing:
 
     def next_poll(self, rows: Rows) -> NextPoll:
         plan, table = self._plan, self._table
-        wanted, frequency, advance, _ = plan.pace(rows, plan.stretch, self._z_score[rows])
+        wanted, frequency, hints = plan.pace(rows, plan.stretch, self._z_score[rows])
         interval = np.maximum(1 / frequency, plan.unlearned_interval(rows))
         self._follow_rhythm(rows, interval)
 
@@ -95,9 +98,11 @@ class Timing:
             deadline = np.where(failing, np.maximum(deadline, retry_by), deadline)
 
         head_start: Floats | float = 0.0
-        if plan.hints and advance is not None:
-            heeded = plan.hints.pending[rows] * (failures < _FAILURES_UNTIL_NORMAL_INTERVAL)
-            head_start = np.minimum(heeded * advance * interval, FOREVER)
+        if plan.listener and hints:
+            heeded = plan.listener.hints.pending[rows] * (failures < _FAILURES_UNTIL_NORMAL_INTERVAL)
+            # Rhythm and retries have changed the interval, and a hint stands for the same share of it.
+            share = np.minimum(heeded * hints.head_start * frequency, _MOST_INTERVALS_AHEAD)
+            head_start = np.minimum(share * interval, FOREVER)
 
         turn = self._virtual_start[rows] + (interval - self._age_at_load[rows] - head_start) * plan.level
         return NextPoll(interval * plan.level, np.maximum(turn, EARLIEST_TURN), deadline, head_start)

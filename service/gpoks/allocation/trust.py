@@ -53,6 +53,19 @@ _PATIENCE = 2
 _SILENCE_MEMORY = 30 * DAY
 
 
+class Polls(NamedTuple):
+    """One poll each of n pages that were hinted at or listened to."""
+
+    hinted: Flags
+    covered: Flags
+    changed: Flags
+    chances: Floats  # of a change, had there been no hints
+    intervals: Floats
+
+    def of(self, chosen: Flags) -> "Polls":
+        return Polls._make(np.asarray(part)[chosen] for part in self)
+
+
 class Record(NamedTuple):
     """What follows from the sums, for each of n hosts."""
 
@@ -78,6 +91,7 @@ class HostTrust:
         self._sums: Floats = np.zeros((BLOCK, _WIDTH))
         self._records: Floats = _records(self._sums.T)  # kept, because they are read far more often
         self._unsaved: set[int] = set()
+        self._fallen: set[int] = set()
 
     def record(self, hosts: Rows) -> Record:
         return Record(*self._records[self._rows(hosts)].T)
@@ -96,23 +110,28 @@ class HostTrust:
         sums[_HINTS] += counts
         self._store(numbers, sums)
 
-    def learn(
-        self, hosts: Rows, hinted: Flags, covered: Flags, changed: Flags, chances: Floats, intervals: Floats
-    ) -> None:
-        """Count polls of pages that were hinted or listened to. `chances` are those without hints."""
+    def learn(self, hosts: Rows, polls: Polls) -> None:
+        hinted, covered, changed, chances, intervals = polls
+        each = np.zeros((len(hosts), _WIDTH))
+        each[:, _CHECKED] = each[:, _HINTED] = hinted
+        each[:, _FOUND], each[:, _EXPECTED] = hinted & changed, hinted * chances
+        each[:, _SECONDS] = intervals * (hinted | covered)
+        each[:, _CHANGES], each[:, _OTHERS_CHANGES] = changed & covered, changed & ~covered
+        each[:, _ANNOUNCED], each[:, _OTHERS_ANNOUNCED] = each[:, [_CHANGES, _OTHERS_CHANGES]].T * hinted
         numbers, groups = np.unique(hosts, return_inverse=True)
-        polls = np.zeros((len(hosts), _WIDTH))
-        polls[:, _CHECKED] = polls[:, _HINTED] = hinted
-        polls[:, _FOUND], polls[:, _EXPECTED] = hinted & changed, hinted * chances
-        polls[:, _SECONDS] = intervals * (hinted | covered)
-        polls[:, _CHANGES], polls[:, _OTHERS_CHANGES] = changed & covered, changed & ~covered
-        polls[:, [_ANNOUNCED, _OTHERS_ANNOUNCED]] = polls[:, [_CHANGES, _OTHERS_CHANGES]] * hinted[:, None]
         new = np.zeros((len(numbers), _WIDTH))
-        np.add.at(new, groups, polls)
+        np.add.at(new, groups, each)
         sums, new = self._read(numbers), new.T
         for column, columns in _FADING.items():
             sums[columns] *= np.exp(-new[column] / _MEMORY)
+        believed = self.record(numbers).recall > 0
         self._store(numbers, sums + new)
+        self._fallen.update(numbers[believed & (self.record(numbers).recall == 0)].tolist())
+
+    def take_fallen(self) -> set[int]:
+        """The hosts that have lost all credence since the last call."""
+        fallen, self._fallen = self._fallen, set()
+        return fallen
 
     def report(self, host: int) -> Trust | None:
         sums = self._read(np.array([host]))[:, 0]

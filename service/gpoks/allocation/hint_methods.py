@@ -8,7 +8,7 @@ from gpoks.allocation.hosts import NO_HOST
 from gpoks.allocation.records import Trust
 
 
-class Listening(Controls):
+class HintMethods(Controls):
     """A part of `Allocator`. Keys that it does not have are ignored."""
 
     def hint(self, key: Hashable, now: float) -> bool:
@@ -23,7 +23,7 @@ class Listening(Controls):
         """`hint` for each key. Returns how many were known."""
         now = self._note_time(now)
         if rows := self._table.known_rows(keys):
-            self._engine.note_hints(rows, now)
+            self._engine.listen().note_hints(rows, now)
         return len(rows)
 
     def cover(self, source: Hashable, keys: Iterable[Hashable], now: float) -> None:
@@ -34,33 +34,33 @@ class Listening(Controls):
         """
         self._note_time(now)
         if (row := self._table.rows.get(source)) is not None:
-            engine = self._engine
-            _, sources = engine.listen()
+            engine, listener = self._engine, self._engine.listen()
             engine.learn()
-            engine.note_rows_changed(sources.list_pages(row, list(dict.fromkeys(keys))).tolist())
-            engine.note_source_read(row)
+            engine.note_rows_changed(listener.sources.list_pages(row, list(dict.fromkeys(keys))).tolist())
+            engine.note_row_changed(row)
+            listener.sources_read.add(row)
             engine.note_edit()
 
     def trust(self, host: Hashable) -> Trust | None:
         """What has been learned about the host's hints; None if it has sent none."""
         number = NO_HOST if host is None else self._hosts.numbers.get(host)
-        if number is None or not (hints := self._plan.hints):
+        if number is None or not (listener := self._plan.listener):
             return None
         self._engine.learn()
-        return hints.trust.report(number)
+        return listener.hints.trust.report(number)
 
     def unsaved_trust(self) -> dict[Any, bytes]:
         """By host, the trust that has changed since the last call, to be stored and given to `load_trust`."""
-        if not (hints := self._plan.hints):
+        if not (listener := self._plan.listener):
             return {}
         self._engine.learn()
-        return hints.trust.take_unsaved()
+        return listener.hints.trust.take_unsaved()
 
     def load_trust(self, states: Mapping[Any, bytes]) -> list[Any]:
         """Restore trust by host. Returns the hosts whose state was damaged and is ignored."""
         if not states:
             return []
-        hints, _ = self._engine.listen()
+        listener = self._engine.listen()
         self._engine.learn()
         self._engine.note_edit(urgent=True)
-        return hints.trust.restore(states)
+        return listener.hints.trust.restore(states)

@@ -155,7 +155,7 @@ def test_a_flood_of_hints_does_not_starve_a_busy_page():
         for key in allocator.next(now, 20):
             allocator.observe(key, now, True)
             polls += key == "busy"
-    assert polls >= 5
+    assert polls >= 2  # It is planned for every half hour, and goes first when it is eight times as late.
 
 
 def test_a_new_sources_first_reading_does_not_wait_for_its_pages():

@@ -40,6 +40,9 @@ class Metrics:
         errors = self.counter("poll_errors", "Failed polls.", "kind")
         self._errors = {kind.value: errors.labels(kind.value) for kind in Kind}
         self._changes = self.counter("changes", "Changes found.")
+        readings = self.counter("source_polls", "Stored polls of sitemaps and feeds that bring hints.", "outcome")
+        self._readings = {False: readings.labels("read"), True: readings.labels("error")}
+        self.hints = self.counter("hints", "Hints about resources that the coordinator has heard.")
         self.noise = self.counter("noise_changes", "Changes held back as noise, which are not predicted.")
         self._predicted = self.counter(
             "predicted_changes", "Sum of each poll's predicted chance of a change."
@@ -91,6 +94,13 @@ class Metrics:
             self._changes.inc()
         elif error_kind:
             self._errors[error_kind].inc()
+        self._note_spending()
+
+    def count_reading(self, failed: bool) -> None:
+        self._readings[failed].inc()
+        self._note_spending()
+
+    def _note_spending(self) -> None:
         second = int(self._clock.monotonic())
         if not self._polls_by_second or self._polls_by_second[-1][0] != second:
             self._polls_by_second.append([second, 0])

@@ -12,6 +12,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    ValidationError,
     Field,
     WithJsonSchema,
     create_model,
@@ -22,6 +23,7 @@ from gpoks.alerts.conditions import Conditions
 from gpoks.alerts.noise import Dismissal
 from gpoks.content.filter_checks import check_filters
 from gpoks.content.filters import Filters
+from gpoks.content.patterns import check_can_match
 from gpoks.fetching.options import RequestOptions
 from gpoks.fetching.urls import check_url
 from gpoks.options import DeclaredOption, Option, arguments_for, options_of, pick
@@ -182,6 +184,56 @@ def without_secrets(values: dict[str, Any]) -> dict[str, Any]:
     """All the fields of a resource, with each secret replaced by what may be shown of it."""
     plain = {name: value for name, value in values.items() if name not in SECRETS}
     return plain | {shown.name: shown.redact(values[name]) for name, shown in SECRETS.items()}
+
+
+def _url_pattern(pattern: str | None) -> str | None:
+    if pattern:
+        check_can_match(pattern)
+    return pattern or None
+
+
+class SourceSpec(BaseModel):
+    """A sitemap, sitemap index or feed to take hints from."""
+
+    model_config = ConfigDict(
+        extra="forbid", json_schema_extra={"examples": [{"url": "https://example.com/sitemap.xml"}]}
+    )
+
+    url: Annotated[str, AfterValidator(_storable), AfterValidator(check_url)]
+    name: Text | None = None
+    add: bool = Field(False, description="Watch the URLs that it lists, and report their coming and going.")
+    pattern: Annotated[Text | None, AfterValidator(_url_pattern)] = Field(
+        None, description="Add only URLs in which this regular expression (RE2) is found."
+    )
+    limit: int = Field(1000, ge=0, le=50_000, description="The most resources that it may have added.")
+    any_host: bool = Field(False, description="Also add URLs, and read sitemaps, on other hosts.")
+    tags: Tags = Field(default_factory=list, description="For its events and the resources that it adds.")
+    resource: dict[str, Any] = Field(
+        default_factory=dict, description="Further fields of the resources that it adds, such as `css`."
+    )
+    paused: bool = Field(False, description="Read it only on demand.")
+    ignore_robots: bool = Field(False, description="Read it even if robots.txt forbids it.")
+    min_interval: Interval | None = Field(None, description="Replaces GPOKS_MIN_INTERVAL for this source.")
+    max_interval: Interval | None = Field(None, description="Replaces GPOKS_MAX_INTERVAL for this source.")
+
+    def page(self, url: str) -> ResourceSpec:
+        """The resource that it adds for a URL."""
+        return ResourceSpec.model_validate({"tags": self.tags, **self.resource, "url": url})
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.min_interval and self.max_interval and self.min_interval > self.max_interval:
+            raise ValueError("min_interval: is above max_interval; lower the first or raise the second")
+        # A site could otherwise have secrets sent wherever it likes, by listing a URL.
+        if barred := sorted(self.resource.keys() & {"url", "key", *SECRETS}):
+            raise ValueError(f"resource: cannot hold {barred[0]}; set that on the resources once they are added")
+        try:
+            self.page(self.url)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            cause = ": ".join([*map(str, fault["loc"][:1]), fault["msg"].removeprefix("Value error, ")])
+            raise ValueError(f"resource: {cause}") from None
+        return self
 
 
 @dataclass(slots=True)

@@ -12,12 +12,14 @@ from pydantic import (
     FilePath,
     SecretStr,
     ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     model_validator,
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from gpoks import __version__
-from gpoks.units import parse_budget, parse_duration, parse_size
+from gpoks.units import PerUrl, parse_any_budget, parse_budget, parse_duration, parse_size
 
 
 class SettingsError(ValueError):
@@ -37,6 +39,11 @@ def _networks(value: Any) -> tuple[IPv4Network | IPv6Network, ...]:
 
 def _budget(value: Any) -> Any:
     return parse_budget(value) if isinstance(value, str) else value
+
+
+def _any_budget(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    budget = parse_any_budget(value) if isinstance(value, str) else value
+    return PerUrl(check(budget)) if isinstance(budget, PerUrl) else check(budget)
 
 
 def _header_text(value: str) -> str:
@@ -83,13 +90,13 @@ Objective = Literal["changes", "delay"]
 
 
 class Settings(BaseSettings):
-    """Durations are in seconds and `budget` is in polls per second, once parsed."""
+    """Durations are in seconds and `budget` is in polls per second, or a `PerUrl`, once parsed."""
 
     model_config = SettingsConfigDict(env_prefix="GPOKS_", env_ignore_empty=True, frozen=True)
 
     database_url: str = Field("sqlite:///gpoks.db", repr=False, description="SQLite or PostgreSQL URL.")
-    budget: Annotated[float, BeforeValidator(_budget)] = Field(
-        1.0, gt=0, description="Most polls: 60/min (the default), 5/s, 1000/h, 500/day."
+    budget: Annotated[float, Field(gt=0), WrapValidator(_any_budget)] = Field(
+        1.0, description="Most polls: 60/min (the default), 5/s, 1000/h, 500/day, or 24/day/url."
     )
     objective: Objective = Field("changes", description="changes (the default) or delay.")
     min_interval: Duration = Field(300, gt=0, description="Least time between polls of one URL (5m).")

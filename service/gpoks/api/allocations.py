@@ -8,7 +8,8 @@ from pydantic import BaseModel, Field
 
 from gpoks.allocation import Estimate
 from gpoks.api.common import GREATEST_ID, Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
-from gpoks.application import catalog, scheduling
+from gpoks.application import catalog, reasons, scheduling
+from gpoks.api.hints import TrustView, trust_view
 from gpoks.application.service import Service, stretch_warning
 from gpoks.settings import Objective
 from gpoks.storage.records import StoredResource
@@ -20,10 +21,12 @@ class Allocation(BaseModel):
     resource_id: int
     url: str
     name: str | None
+    title: str | None
     polls_per_second: float = Field(examples=[0.0011])
     rate: float = Field(description="Estimated changes per second.", examples=[0.0002])
     rate_low: float = Field(description="The lower end of the 95% band of `rate`.")
     rate_high: float
+    rate_known: bool = Field(description="False while it has had too few polls for `rate` to be its own.")
     observations: int
     due_at: Time | None
     limit: str = Field(description="What, besides its value, decides its share.", examples=["none"])
@@ -44,10 +47,14 @@ class Posterior(Allocation):
     low: list[float] = Field(description="The lower end of the 95% band.")
     high: list[float]
     reason: str = Field(description="Why it is polled as often as it is.")
+    hinted_at: Time | None = Field(description="The latest hint since its last poll.")
+    trust: TrustView | None = Field(description="In its host's hints, if there have been any.")
 
 
 def _allocation(resource: StoredResource, estimate: Estimate) -> dict[str, Any]:
-    return {"resource_id": resource.id, "url": resource.url, "name": resource.name, **estimate._asdict()}
+    names = {"resource_id": resource.id, "url": resource.url, "name": resource.name, "title": resource.title}
+    limit = "active_hours" if reasons.is_outside_hours(resource, estimate) else estimate.limit
+    return names | estimate._asdict() | {"limit": limit, "rate_known": reasons.is_rate_known(estimate)}
 
 
 def _allocations(
@@ -96,6 +103,10 @@ async def get_posterior(service: Running, id: Id) -> Any:
     """The chance that a poll finds a change, by the time since the last one."""
     await scheduling.catch_up(service)
     resource, estimate, band = await asyncio.to_thread(scheduling.posterior, service, id)
-    return (
-        _allocation(resource, estimate) | band._asdict() | {"reason": scheduling.reason(resource, estimate)}
-    )
+    trust = await asyncio.to_thread(scheduling.trust_in, service, resource.host)
+    why = {
+        "reason": reasons.reason(resource, estimate, trust, service.clock.now()),
+        "hinted_at": estimate.hinted_at,
+        "trust": trust_view(resource.host, trust),
+    }
+    return _allocation(resource, estimate) | band._asdict() | why

@@ -1,4 +1,4 @@
-"""Choosing and changing the budget and the objective."""
+"""Choosing and changing the budget, the objective and the intervals."""
 
 import asyncio
 from typing import Annotated, Any
@@ -11,7 +11,8 @@ from gpoks.api.common import Running
 from gpoks.application import scheduling
 from gpoks.application.scheduling import Aim
 from gpoks.settings import Objective
-from gpoks.units import format_budget, parse_budget
+from gpoks.units import format_budget, parse_any_budget
+from gpoks.resources import Interval
 
 router = APIRouter(prefix="/v1", tags=["budget"])
 
@@ -19,17 +20,20 @@ _CURVE = [2 ** (step / 2) for step in range(-8, 9)]
 
 
 def _checked(text: str) -> str:
-    parse_budget(text)
+    parse_any_budget(text)
     return text
 
 
-Budget = Annotated[str, AfterValidator(_checked), Field(examples=["120/min"])]
+Budget = Annotated[str, AfterValidator(_checked), Field(examples=["120/min", "24/day/url"])]
 
 
 class AimView(BaseModel):
     budget: str = Field(examples=["60/min"])
     budget_per_second: float
+    budget_per_url: float | None = Field(description="Polls a second, if the budget is given for each URL.")
     objective: Objective
+    min_interval: float = Field(description="Seconds, for resources without their own.")
+    max_interval: float
 
 
 class AimPatch(BaseModel):
@@ -37,6 +41,8 @@ class AimPatch(BaseModel):
 
     budget: Budget | None = None
     objective: Objective | None = None
+    min_interval: Interval | None = None
+    max_interval: Interval | None = None
 
 
 class Expected(BaseModel):
@@ -55,7 +61,8 @@ class ForecastView(ForecastPoint):
 
 
 def aim_view(aim: Aim) -> dict[str, Any]:
-    return {"budget": format_budget(aim.budget), "budget_per_second": aim.budget, "objective": aim.objective}
+    written = format_budget(aim.per_url or aim.budget)
+    return aim._asdict() | {"budget": written, "budget_per_second": aim.budget, "budget_per_url": aim.per_url}
 
 
 @router.get("/settings", response_model=AimView)
@@ -66,8 +73,9 @@ def get_settings(service: Running) -> Any:
 @router.patch("/settings", response_model=AimView)
 async def edit_settings(service: Running, patch: AimPatch) -> Any:
     """Takes effect at once, and lasts across restarts until the matching GPOKS_ setting is itself changed."""
-    budget = parse_budget(patch.budget) if patch.budget else None
-    return aim_view(await scheduling.change_aim(service, budget, patch.objective))
+    budget = parse_any_budget(patch.budget) if patch.budget else None
+    intervals = {"min_interval": patch.min_interval, "max_interval": patch.max_interval}
+    return aim_view(await scheduling.change_aim(service, budget, patch.objective, **intervals))
 
 
 def _point(expected: Forecast) -> dict[str, Any]:
@@ -83,6 +91,6 @@ async def get_forecast(
 ) -> Any:
     """What to expect at a budget, from the rates learned so far."""
     await scheduling.catch_up(service)
-    chosen, factors = parse_budget(budget) if budget else None, [1.0, *(_CURVE if curve else ())]
+    chosen, factors = parse_any_budget(budget) if budget else None, [1.0, *(_CURVE if curve else ())]
     aim, (first, *others) = await asyncio.to_thread(scheduling.forecast, service, chosen, factors)
     return _point(first) | {"objective": aim.objective, "curve": list(map(_point, others))}

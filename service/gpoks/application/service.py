@@ -19,7 +19,7 @@ from gpoks.polling.loop import HEARTBEAT, Loop
 from gpoks.polling.planner import Planner
 from gpoks.polling.timers import Timers
 from gpoks.settings import Settings
-from gpoks.storage import leadership, outbox, resources, schedule, versions
+from gpoks.storage import leadership, outbox, resources, schedule, tallies, versions
 from gpoks.storage.database import StorageError
 from gpoks.storage.leadership import Term
 from gpoks.storage.schema import open_database
@@ -178,6 +178,7 @@ class Service:
             schedule.expire_requests(connection, now - _REQUEST_LIFETIME)
             schedule.expire_host_limits(connection, now)
             outbox.expire(connection, now)
+            tallies.expire(connection, now)
         for _ in range(10):
             with term.write() as connection:
                 if not versions.expire_changes(connection, now - self.settings.keep_changes_for):

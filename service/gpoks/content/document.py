@@ -13,6 +13,7 @@ class PageFacts:
     headings: tuple[str, ...] = ()  # the watched lines that are headings, before any pattern is applied
     needs_browser: bool = False  # the page is a shell that a script fills
     warnings: tuple[str, ...] = ()  # doubts about how the page was read, each with what to do about it
+    entry_times: tuple[float, ...] = ()  # of a feed: when its latest entries were written
 
 
 class Document(NamedTuple):

@@ -119,7 +119,7 @@ def _as_product(
 
 def whole_page(filters: Filters) -> Filters:
     """Filters that read the same body with no part chosen."""
-    return Filters(encoding=filters.encoding, auto_ignore=filters.auto_ignore)
+    return Filters(encoding=filters.encoding, auto_ignore=filters.auto_ignore, listing=filters.listing)
 
 
 def _apply_patterns(text: str, kind: str, filters: Filters, log: Log) -> str:

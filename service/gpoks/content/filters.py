@@ -41,3 +41,5 @@ class Filters:
 
     # No option of its own: it is set while an alert waits for a text, which may come or go with its element.
     selector_may_miss: bool = False
+    # Nor is this: it is set for a source, whose body is read as a `Listing`.
+    listing: bool = False

@@ -37,6 +37,8 @@ def record(verdict: Verdict, about: About | None, past: Past, memory: Memory, se
     text, given = unpack(verdict.text).decode(), _circumstances(verdict, about, past)
     found = assess(past.text(), text, given)
     memory["noise"], verdict.is_noise = found.noise_memory, found.is_noise
+    if found.is_noise and (newest := max(past.dismissals, default=0)) > memory.get("relearned_at", 0):
+        memory["relearned_at"], verdict.is_first_noise = newest, True
     from_version = None
     # After an edit of the filters, the texts from before it cannot be compared with this one.
     if waiting and waiting.version == resource.version and past.text_before_unconfirmed is not None:

@@ -7,11 +7,13 @@ from gpoks.clock import Clock
 from gpoks.metrics import Metrics
 from gpoks.polling.budget import LONGEST_TICK, Bucket
 from gpoks.polling.in_flight import EarlyPoll, PollsInFlight, RequestedPoll
-from gpoks.polling.planner import Planner, current_aim, drop_outdated_aim
+from gpoks.polling.planner import Planner
+from gpoks.polling.aim import current_aim, drop_outdated_aim
 from gpoks.polling.recorder import Recorder
 from gpoks.settings import Settings
-from gpoks.storage import schedule
+from gpoks.storage import hints, schedule
 from gpoks.storage.leadership import LEASE, Term
+from gpoks.storage.source_records import is_source
 from gpoks.worker.jobs import Job, Ticket
 from gpoks.worker.outcomes import Outcome
 
@@ -26,6 +28,7 @@ class Coordinator:
         self, term: Term, settings: Settings, metrics: Metrics, clock: Clock, seed: int | None = None
     ) -> None:
         self.term, self._settings, self._clock = term, settings, clock
+        self._metrics = metrics
         self.lock = threading.Lock()
         with term.write() as connection:
             drop_outdated_aim(connection, settings)
@@ -48,6 +51,7 @@ class Coordinator:
         self._inherited: Sequence[Ticket] = ()
         self._refused: list[Outcome] = []
         self._inbox_read_at = -float("inf")
+        self._hear_hints()
 
     def inherit(self, tickets: Sequence[Ticket]) -> None:
         """Have the next tick take on these polls. Call it once, before any is dispatched or delivered."""
@@ -61,6 +65,8 @@ class Coordinator:
         if self._inherited:
             self.in_flight.inherit(self._inherited, self._clock.now())
             self._inherited = ()
+        # What a source's reading leads to comes through the inbox.
+        nudged = nudged or any(is_source(outcome.resource_id) for outcome in outcomes)
         self.recorder.store_all(outcomes)
         self._follow_clock()
         self.recorder.store_all(self._refused)
@@ -90,20 +96,33 @@ class Coordinator:
             edits = schedule.pending_edits(connection, _EDITS_PER_TICK)
             # A resource that someone waits for need not wait behind a large import.
             ids = set(edits.values()) | {key for key in requests if key not in self.planner.allocator}
-            rows = schedule.some(connection, ids) if ids else []
+            ids.discard(hints.HINTS_WAIT)
+            edited = self.planner.read_edits(connection, ids) if ids else None
             requested = schedule.some(connection, requests) if requests else []
-            aim = current_aim(connection, self._settings)
+            aim = current_aim(connection, self._settings, self.planner.urls)
         with self.lock:
-            self.planner.refresh(ids, rows, self._clock.now())
-            if aim != self.planner.aim:
-                self.planner.aim_at(aim)
-                self._bucket.rate = aim.budget
+            if edited:
+                self.planner.apply(edited, self._clock.now())
+            self.planner.follow_aim(aim)
+            self._bucket.rate = self.planner.aim.budget
         hosts = {row.key: str(row.host) for row in requested if row.key not in self.in_flight}
         self.in_flight.requested = {
             key: RequestedPoll(hosts[key], ids) for key, ids in requests.items() if key in hosts
         }
+        if hints.HINTS_WAIT in edits.values() or len(edits) == _EDITS_PER_TICK:
+            self._hear_hints()
         if edits:
             with self.term.write() as connection:
                 schedule.forget_edits(connection, edits)
         if len(edits) < _EDITS_PER_TICK:
             self._inbox_read_at = self._clock.monotonic()
+
+    def _hear_hints(self) -> None:
+        now = self._clock.now()
+        with self.term.write() as connection:
+            keys = hints.take(connection, now)
+        if keys:
+            with self.lock:
+                self.planner.allocator.hint_many(keys, now)
+            self._metrics.hints.inc(len(keys))
+            self.recorder.save_trust()

@@ -1,6 +1,8 @@
 """What to ask of a worker, and what its answer means. Pure functions of what is stored of a resource."""
 
 from gpoks.alerts.stand_ins import Outline, is_like, why_not_the_page
+from gpoks.content.filters import Filters
+from gpoks.storage.source_records import is_source
 from gpoks.content.fingerprints import is_outdated, version_of
 from gpoks.errors import Kind
 from gpoks.fetching.options import RequestOptions
@@ -18,6 +20,8 @@ from gpoks.worker.outcomes import Failed, Outcome, Parsed, Result, SameBytes
 # Some servers answer 304 whatever has happened, so validators are trusted only this far.
 TRUSTED_NOT_MODIFIED, TRUSTED_SECONDS = 9, 3 * 86_400
 
+AS_LISTING = Filters(listing=True)
+
 
 def make_job(resource: StoredResource, now: float, manual: bool = False) -> Job:
     # After an upgrade, even the same bytes are read once more: they may give other text.
@@ -28,7 +32,7 @@ def make_job(resource: StoredResource, now: float, manual: bool = False) -> Job:
         resource_id=resource.id,
         revision=resource.revision,
         url=resource.url,
-        filters=resource.filters(),
+        filters=AS_LISTING if is_source(resource.id) else resource.filters(),
         manual=manual,
         etag=resource.etag if trusted else None,
         last_modified=resource.last_modified if trusted else None,
@@ -57,18 +61,8 @@ def decide(
     """`jitter` is uniform on [0, 1). `offline` says that this machine's own network is down."""
     memory = past.memory.copy()
     result = _refuse_stand_in(resource, outcome.result, memory)
-    error = result.message if isinstance(result, Failed) else None
-    poll = Poll(
-        resource.polls + 1,
-        outcome.fetched_at,
-        _classify(resource, result),
-        outcome.status,
-        outcome.duration,
-        error,
-    )
-    verdict = Verdict(
-        resource, poll, {"revision": resource.revision + 1, "polls": poll.number, "polled_at": poll.polled_at}
-    )
+    verdict = begin_verdict(resource, outcome, result, _classify(resource, result))
+    poll = verdict.poll
     if isinstance(result, Failed):
         record_failure(verdict, result, settings, jitter, offline)
         if resource.fingerprint is None and (outcome.status in GONE or result.is_no_match):
@@ -78,10 +72,20 @@ def decide(
         changes.record(verdict, result.about if isinstance(result, Parsed) else None, past, memory, settings)
         if poll.outcome != "baseline":
             found = poll.outcome == "changed" and not verdict.is_noise
-            verdict.values["recent"] = (resource.recent << 1 | found) % 2**RECENT_POLLS
+            recent = 0 if verdict.is_first_noise else resource.recent
+            verdict.values["recent"] = (recent << 1 | found) % 2**RECENT_POLLS
     if memory != past.memory:
         verdict.values["memory"] = memory
     return verdict
+
+
+def begin_verdict(resource: StoredResource, outcome: Outcome, result: Result, found: PollOutcome) -> Verdict:
+    """With the writes that every poll calls for."""
+    error = result.message if isinstance(result, Failed) else None
+    poll = Poll(resource.polls + 1, outcome.fetched_at, found, outcome.status, outcome.duration, error)
+    return Verdict(
+        resource, poll, {"revision": resource.revision + 1, "polls": poll.number, "polled_at": poll.polled_at}
+    )
 
 
 def _refuse_stand_in(resource: StoredResource, result: Result, memory: Memory) -> Result:
@@ -117,19 +121,25 @@ def _classify(resource: StoredResource, result: Result) -> PollOutcome:
     return "changed" if comparable else "baseline"
 
 
-def _record_success(verdict: Verdict, result: Result, memory: Memory) -> None:
+def record_answer(verdict: Verdict, result: Result) -> None:
+    """Health and validators, after a poll that succeeded."""
     resource, values, now = verdict.resource, verdict.values, verdict.poll.polled_at
     values["known_at"] = now
     if resource.health != "ok" or resource.failures or resource.error:
         values |= NO_FAILURE | {"health": "ok"}
-    if memory.pop("awaited", False):
-        verdict.notice = "appeared"
     if resource.health == "broken":
         verdict.notice = "recovered"
     if isinstance(result, SameBytes | Parsed):
         values |= {"not_modified": 0, "verified_at": now, **result.validators._asdict()}
     else:
         values["not_modified"] = resource.not_modified + 1
+
+
+def _record_success(verdict: Verdict, result: Result, memory: Memory) -> None:
+    resource, values, now = verdict.resource, verdict.values, verdict.poll.polled_at
+    if memory.pop("awaited", False):
+        verdict.notice = "appeared"
+    record_answer(verdict, result)
     if not isinstance(result, Parsed):
         return
     verdict.body = result.body

@@ -14,13 +14,13 @@ _ABOUT_THE_PAGE = "title", "value", "currency", "in_stock"
 _OPENING = 300  # characters
 
 
-def _event(kind: str, at: float, data: dict[str, Any]) -> Event:
+def make_event(kind: str, at: float, data: dict[str, Any]) -> Event:
     payload = json.dumps({"type": kind, "timestamp": format_time(at), "data": data})
     return Event(f"msg_{secrets.token_hex(16)}", data.get("tags", ()), payload)
 
 
 def trial_event(now: float) -> Event:
-    return _event("test", now, {"excerpt": "This subscription works."})
+    return make_event("test", now, {"excerpt": "This subscription works."})
 
 
 def resource_link(public_url: str | None, resource_id: int) -> str | None:
@@ -28,7 +28,7 @@ def resource_link(public_url: str | None, resource_id: int) -> str | None:
 
 
 def network_event(warning: str, now: float, public_url: str | None) -> Event:
-    return _event("network.down", now, {"error": warning, "link": public_url})._replace(tags=None)
+    return make_event("network.down", now, {"error": warning, "link": public_url})._replace(tags=None)
 
 
 def events_of(verdicts: Sequence[Verdict], public_url: str | None) -> list[Event]:
@@ -53,9 +53,9 @@ def _events_of(verdict: Verdict, public_url: str | None) -> Iterator[Event]:
         data = about | {"error": verdict.poll.error}
         if verdict.poll.outcome == "baseline" and verdict.text:  # No change shows what has come.
             data["excerpt"] = clip(unpack(verdict.text).decode(), _OPENING)
-        yield _event(f"resource.{verdict.notice}", at, data)
+        yield make_event(f"resource.{verdict.notice}", at, data)
     confirmed = verdict.settled and verdict.settled._asdict()
     for change in confirmed, verdict.change and verdict.change | {"id": verdict.change_id}:
         if change and change["alert"]:
             found = {name: change[name] for name in ("added", "removed", "excerpt", "summary")}
-            yield _event("change.detected", at, about | {"change_id": change["id"]} | found)
+            yield make_event("change.detected", at, about | {"change_id": change["id"]} | found)

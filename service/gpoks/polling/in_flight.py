@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gpoks.polling.decide import make_job
 from gpoks.polling.planner import Planner
-from gpoks.storage import resources
+from gpoks.storage import schedule
 from gpoks.storage.database import Database
 from gpoks.worker.jobs import Job, Ticket
 from gpoks.worker.outcomes import Outcome
@@ -49,6 +49,7 @@ class PollsInFlight(dict[int, PollInFlight]):
         """The jobs to run, and the outcomes of requested polls that their host's limits rule out."""
         allocator, hosts = self._planner.allocator, self._planner.hosts
         with self._lock:
+            self._planner.hours.follow(now)
             keys = self._take_requested(now)
             keys += self._take_due_soon(allowed - len(keys), now)
             if (count := min(allowed - len(keys), MOST_IN_FLIGHT - len(self))) > 0:
@@ -59,7 +60,7 @@ class PollsInFlight(dict[int, PollInFlight]):
             return jobs, refused
         try:
             with self._database.read() as connection:
-                rows = resources.get_many(connection, keys)
+                rows = schedule.to_poll(connection, keys)
             with self._lock:
                 for row in filter(None, map(rows.get, keys)):
                     manual = row.id in self.requested
@@ -106,6 +107,7 @@ class PollsInFlight(dict[int, PollInFlight]):
             if len(chosen) >= allowed:
                 break
             free = key not in self and key not in self.requested and host not in chosen
+            free = free and not self._planner.hours.excludes(key)
             if key not in allocator:
                 del self.due_soon[key]
             elif free and at <= now and hosts.held_until(host) <= now and hosts.admits(host, now):
@@ -117,7 +119,7 @@ class PollsInFlight(dict[int, PollInFlight]):
         """Count an earlier coordinator's unfinished polls as this one's own."""
         latest = {ticket.resource_id: ticket for ticket in sorted(tickets)}
         with self._database.read() as connection:
-            rows = resources.get_many(connection, list(latest))
+            rows = schedule.to_poll(connection, list(latest))
         with self._lock:
             for key in rows.keys() - self.keys():
                 self._planner.allocator.take(key, now)

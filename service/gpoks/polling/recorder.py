@@ -3,8 +3,9 @@
 import logging
 import random
 import threading
+import time
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any
 
 from sqlalchemy import Connection
@@ -17,8 +18,11 @@ from gpoks.polling.events import events_of, network_event
 from gpoks.polling.in_flight import EarlyPoll, PollsInFlight
 from gpoks.polling.network import SILENT_HOSTS, NetworkWatch
 from gpoks.polling.planner import Planner
+from gpoks.polling.learning import Learner
+from gpoks.polling.sources.reading import record_reading
+from gpoks.storage.source_records import SOURCE_KEYS, is_source
 from gpoks.settings import Settings
-from gpoks.storage import outbox, past, resources, schedule, values, verdicts
+from gpoks.storage import hints, sources, tallies, outbox, past, resources, schedule, values, verdicts
 from gpoks.storage.leadership import Term
 from gpoks.storage.records import Event, Past, StoredResource, Verdict
 from gpoks.worker.outcomes import Failed, Outcome, Skipped
@@ -26,6 +30,8 @@ from gpoks.worker.outcomes import Failed, Outcome, Skipped
 log = logging.getLogger("gpoks.polling.coordinator")  # Operators' log filters know it by this name.
 
 _BATCH = 500
+# Seconds of CPU after which a batch is cut short. PostgreSQL ends a transaction that is silent for long.
+LONGEST_JUDGING = 1.0
 _UNSTORABLE = Failed(Kind.INTERNAL, "the result could not be stored; the log has the details")
 _NOTHING = Past()
 
@@ -48,16 +54,17 @@ class Recorder:
         self._settings, self._metrics, self._clock = settings, metrics, clock
         self._random = random.Random(seed)
         self.network = NetworkWatch()
-        # The chance that was predicted for each poll whose transaction is still open, by id and revision.
-        self._predicted: dict[tuple[int, int], float] = {}
+        self._learner = Learner(planner, self._random)
 
     def store_all(self, outcomes: list[Outcome]) -> None:
         """Empties the list as it goes. Raises StorageError while the database refuses them."""
         size = _BATCH
         while outcomes:
-            batch = outcomes[:size]
+            # A source's reading can be large, and has a transaction to itself.
+            pages = list(takewhile(lambda outcome: not is_source(outcome.resource_id), outcomes[:size]))
+            batch = pages or outcomes[:1]
             try:
-                self._store(batch)
+                done = self._store(batch)
             except StorageError:
                 raise
             except Exception:
@@ -66,46 +73,79 @@ class Recorder:
                 if size > 1:
                     size = 1  # Find the one at fault, and postpone it alone.
                     continue
+                self._learner.forget(batch[0].resource_id, batch[0].revision)
                 if batch[0].result is not _UNSTORABLE:
-                    self._predicted.pop((batch[0].resource_id, batch[0].revision), None)
                     outcomes[0] = _unstorable(batch[0])
                     continue
                 with self._lock:
                     self._in_flight.finish(batch[0])
                     self._planner.allocator.fail(batch[0].resource_id, self._clock.now())
-            del outcomes[: len(batch)]
+                done = 1
+            del outcomes[:done]
 
-    def _store(self, outcomes: Sequence[Outcome]) -> None:
-        hosts = self._planner.hosts
+    def save_trust(self) -> None:
+        with self._lock:
+            self._learner.learn((), {}, self.network.is_down)
         with self._term.write() as connection:
-            rows = resources.get_many(connection, {outcome.resource_id for outcome in outcomes}, lock=True)
-            current = {
-                each.resource_id: each for each in outcomes if self._applies(each, rows.get(each.resource_id))
-            }
-            decided = self._decide(connection, rows, current)
-            with self._lock:
-                self._learn(decided, current)
-            verdicts.write(connection, decided, self._settings.keep_changes, self._settings.keep_polls)
-            new_values = [
-                (verdict.resource.id, verdict.new_value) for verdict in decided if verdict.new_value
-            ]
-            values.add(connection, new_values, self._settings.keep_values)
-            outage = self._watch_network(connection, decided)
-            outbox.enqueue(
-                connection, events_of(decided, self._settings.public_url) + outage, self._clock.now()
-            )
+            hints.put_trust(connection, self._learner.unsaved_trust)
+        self._learner.unsaved_trust.clear()
+
+    def _store(self, outcomes: Sequence[Outcome]) -> int:
+        """Returns how many of them, from the first on, it had time for."""
+        hosts, outage = self._planner.hosts, []
+        with self._term.write() as connection:
+            if is_source(outcomes[0].resource_id):
+                decided, events = self._write_reading(connection, outcomes[0])
+            else:
+                decided, outcomes = self._write_polls(connection, outcomes)
+                outage = self._watch_network(connection, decided)
+                events = events_of(decided, self._settings.public_url) + outage
+            outbox.enqueue(connection, events, self._clock.now())
             schedule.put_host_limits(connection, hosts.unsaved)
+            hints.put_trust(connection, self._learner.unsaved_trust)
             self._answer_requests(connection, outcomes, decided)
         hosts.unsaved.clear()
+        self._learner.unsaved_trust.clear()
         if outage:
             self.network.note_told()
             log.warning(self.network.warning)
+        stored = {verdict.resource.id for verdict in decided}
         with self._lock:
             for outcome in outcomes:
-                self._finish(outcome, was_stored=outcome.resource_id in current)
+                self._finish(outcome, was_stored=outcome.resource_id in stored)
         for verdict in decided:
             self._after_commit(verdict)
-        self._predicted.clear()
+        return len(outcomes)
+
+    def _write_polls(
+        self, connection: Connection, outcomes: Sequence[Outcome]
+    ) -> tuple[list[Verdict], Sequence[Outcome]]:
+        """The verdicts, and the outcomes that have been dealt with."""
+        rows = resources.get_many(connection, {outcome.resource_id for outcome in outcomes}, lock=True)
+        current = {each.resource_id: each for each in outcomes if self._applies(each, rows.get(each.resource_id))}
+        decided = self._decide(connection, rows, current)
+        if postponed := list(current)[len(decided) :]:
+            outcomes = list(takewhile(lambda outcome: outcome.resource_id != postponed[0], outcomes))
+        with self._lock:
+            self._learner.learn(decided, current, self.network.is_down)
+        verdicts.write(connection, decided, self._settings.keep_changes, self._settings.keep_polls)
+        new_values = [(verdict.resource.id, verdict.new_value) for verdict in decided if verdict.new_value]
+        values.add(connection, new_values, self._settings.keep_values)
+        tallies.add(connection, self._learner.tally(decided), self._clock.now())
+        return decided, outcomes
+
+    def _write_reading(self, connection: Connection, outcome: Outcome) -> tuple[list[Verdict], list[Event]]:
+        source = sources.get_locked(connection, outcome.resource_id - SOURCE_KEYS)
+        if source is None or not self._applies(outcome, source.as_resource()):
+            return [], []
+        offline = self.network.note(source.as_resource(), outcome)
+        verdict, events = record_reading(
+            connection, source, outcome, self._planner.settings, self._random.random(), offline
+        )
+        with self._lock:
+            self._learner.learn([verdict], {source.key: outcome}, self.network.is_down)
+        sources.set_columns(connection, source.id, verdict.values)
+        return [verdict], events
 
     def _applies(self, outcome: Outcome, row: StoredResource | None) -> bool:
         if row is None or row.revision != outcome.revision:
@@ -115,40 +155,22 @@ class Recorder:
     def _decide(
         self, connection: Connection, rows: dict[int, StoredResource], outcomes: dict[int, Outcome]
     ) -> list[Verdict]:
+        """For as many of the outcomes as there is time for, and at least the first."""
         pasts = past.load(
             connection, [key for key, each in outcomes.items() if needs_past(rows[key], each.result)]
         )
-        decided = []
+        decided, settings, stop_at = [], self._planner.settings, time.thread_time() + LONGEST_JUDGING
         for key, outcome in outcomes.items():
             offline, jitter = self.network.note(rows[key], outcome), self._random.random()
-            decided.append(
-                decide(rows[key], outcome, self._settings, jitter, pasts.get(key, _NOTHING), offline)
-            )
+            verdict = decide(rows[key], outcome, settings, jitter, pasts.get(key, _NOTHING), offline)
+            decided.append(verdict)
+            if verdict.change:
+                if verdict.is_first_noise:
+                    lines = verdict.change["added"] + verdict.change["removed"]
+                    verdict.real_history = past.history_without_noise(connection, key, lines)
+                if time.thread_time() > stop_at:
+                    break
         return decided
-
-    def _learn(self, decided: Sequence[Verdict], outcomes: dict[int, Outcome]) -> None:
-        """Settle each poll with the allocator, once even if its transaction has to be repeated."""
-        allocator, hosts = self._planner.allocator, self._planner.hosts
-        for verdict in decided:
-            resource, poll = verdict.resource, verdict.poll
-            if (resource.id, resource.revision) in self._predicted or resource.id not in allocator:
-                continue
-            predicted = 0.0
-            if poll.outcome == "error":
-                allocator.fail(resource.id, poll.polled_at, verdict.values["retry_at"])
-            elif poll.outcome == "baseline":
-                allocator.baseline(resource.id, poll.polled_at)
-            else:
-                changed = poll.outcome == "changed" and not verdict.is_noise
-                predicted = allocator.observe(resource.id, poll.polled_at, changed)
-            self._predicted[resource.id, resource.revision] = predicted
-            if not self.network.is_down:
-                hosts.learn(
-                    resource.host, outcomes[resource.id], self._random.random(), resource.ignore_robots
-                )
-        for verdict in decided:
-            if verdict.poll.outcome != "error" and verdict.resource.id in allocator:
-                verdict.values["posterior"] = allocator.state(verdict.resource.id)
 
     def _watch_network(self, connection: Connection, decided: Sequence[Verdict]) -> list[Event]:
         """Before a host is blamed, have a few others tried; and tell of an outage once."""
@@ -157,7 +179,7 @@ class Recorder:
             [verdict.resource.id for verdict in decided if verdict.poll.error] if network.silent_hosts else []
         )
         if any(map(network.needs_a_second_opinion, failed)):
-            others = schedule.witnesses(connection, network.silent_hosts, now, self._settings.min_interval)
+            others = schedule.witnesses(connection, network.silent_hosts, now, self._planner.aim.min_interval)
             for host, key in islice(others.items(), SILENT_HOSTS):
                 self._in_flight.due_soon[key] = EarlyPoll(host, now)
         notice = next(filter(None, map(network.notice_for, failed)), None)
@@ -188,8 +210,12 @@ class Recorder:
         resource, poll = verdict.resource, verdict.poll
         if (confirm_at := verdict.values.get("confirm_at")) and not resource.paused:
             self._in_flight.due_soon[resource.id] = EarlyPoll(resource.host, confirm_at)
-        predicted = self._predicted.get((resource.id, resource.revision), 0.0)
-        self._metrics.count_poll(poll.outcome, poll.duration, predicted, verdict.values.get("error_kind"))
+        predicted = self._learner.predicted(verdict)
+        self._learner.forget(resource.id, resource.revision)
+        if is_source(resource.id):
+            self._metrics.count_reading(failed=poll.outcome == "error")
+        else:
+            self._metrics.count_poll(poll.outcome, poll.duration, predicted, verdict.values.get("error_kind"))
         if verdict.is_noise:
             self._metrics.noise.inc()
         _log(verdict)
@@ -218,10 +244,11 @@ def _log(verdict: Verdict) -> None:
         level = logging.DEBUG
     if log.isEnabledFor(level):
         # The host and not the URL, whose query may hold a key.
+        kind = "source" if is_source(verdict.resource.id) else "resource"
         fields = {
-            "resource_id": verdict.resource.id,
+            f"{kind}_id": verdict.resource.id % SOURCE_KEYS,
             "host": verdict.resource.host,
             "error": verdict.poll.error,
         }
-        message = f"resource {verdict.notice}" if verdict.notice else "polled"
+        message = f"{kind} {verdict.notice}" if verdict.notice else "polled"
         log.log(level, message, extra={"outcome": verdict.poll.outcome, **fields})

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, and_, bindparam, select
 
 from gpoks.storage import dismissals, history
 from gpoks.storage.records import Memory, Past
-from gpoks.storage.tables import resources, snapshots
+from gpoks.storage.tables import changes, resources, snapshots
 
 _BASELINE = and_(snapshots.c.resource_id == resources.c.id, snapshots.c.version == resources.c.version)
 _PASTS = (
@@ -32,6 +32,16 @@ def load(connection: Connection, ids: Collection[int]) -> dict[int, Past]:
             before = history.get_snapshot(connection, key, change.base_version)
             past.unconfirmed, past.text_before_unconfirmed = change, before.text if before else None
     return pasts
+
+
+def history_without_noise(connection: Connection, key: int, noise_lines: int) -> list[float]:
+    """The time of the first change that is kept, and of each later one that seems real.
+
+    A real change came along with the noise, and so touched more lines than noise alone does.
+    """
+    query = select(changes.c.detected_at, changes.c.added + changes.c.removed)
+    rows = connection.execute(query.where(changes.c.resource_id == key).order_by(changes.c.number))
+    return [at for place, (at, lines) in enumerate(rows) if place == 0 or lines > noise_lines]
 
 
 def memory_of(connection: Connection, key: int) -> Memory:

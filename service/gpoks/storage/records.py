@@ -152,6 +152,7 @@ class Memory(TypedDict, total=False):
     noise: dict[str, Any]  # the evidence of `alerts.noise`
     unconfirmed: int  # the version that the change leads to which waits for its confirming poll
     track: list[Any]  # a `Track` of its values
+    relearned_at: int  # the newest dismissal that its posterior has been cleared of
     settled_track: list[Any]  # as that was before the unconfirmed change
 
 
@@ -196,6 +197,8 @@ class Verdict:
     change: dict[str, Any] | None = None  # columns of a new change
     new_value: Value | None = None  # for its history
     is_noise: bool = False  # the change says nothing about how busy the page is
+    is_first_noise: bool = False  # since a dismissal, so the posterior has learned from others like it
+    real_history: list[float] | None = None  # then, the times to learn from instead
     settled: Change | None = None  # a change that waited for this poll, as it is now
     change_id: int | None = None  # set once written
     notice: Literal["broken", "recovered", "appeared"] | None = None

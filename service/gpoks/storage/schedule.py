@@ -3,11 +3,16 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from sqlalchemy import Connection, LargeBinary, bindparam, cast, delete, func, insert, select, update
+from sqlalchemy import Connection, LargeBinary, Table, union_all, bindparam, case, cast, delete, func, insert, select, update
 
 from gpoks.allocation import Resource
 from gpoks.storage.database import upsert
-from gpoks.storage.tables import IS_UNCONFIRMED, edits, hosts, overrides, poll_requests, resources
+from gpoks.storage.tables import IS_UNCONFIRMED, edits, hosts, overrides, poll_requests, resources, source_requests
+from gpoks.storage.tables import sources as source_table
+from gpoks.storage import sources
+from gpoks.storage.records import StoredResource
+from gpoks.storage.resources import get_many
+from gpoks.storage.source_records import SOURCE_KEYS, is_source
 
 _c = resources.c
 _SCHEDULE = select(
@@ -23,11 +28,13 @@ _SCHEDULE = select(
     _c.paused,
 )
 _EDITS = select(edits.c.id, edits.c.resource_id).order_by(edits.c.id).limit(bindparam("limit"))
-_OPEN_REQUESTS = (
-    select(poll_requests.c.id, poll_requests.c.resource_id)
-    .where(poll_requests.c.result.is_(None))
-    .order_by(poll_requests.c.id)
-)
+# A request for a source is known by its id plus SOURCE_KEYS, as the source itself is.
+_OPEN_REQUESTS = union_all(
+    select(poll_requests.c.id, poll_requests.c.resource_id).where(poll_requests.c.result.is_(None)),
+    select(source_requests.c.id + SOURCE_KEYS, source_requests.c.source_id + SOURCE_KEYS).where(
+        source_requests.c.result.is_(None)
+    ),
+).order_by("id")
 _OVERRIDES = select(overrides)
 
 
@@ -37,8 +44,38 @@ def chunk(connection: Connection, after: int, limit: int) -> list[Resource]:
 
 
 def some(connection: Connection, ids: Collection[int]) -> list[Resource]:
+    """Resources and sources."""
     query = _SCHEDULE.where(_c.id.in_(list(ids))).order_by(_c.id)
-    return [Resource._make(row) for row in connection.execute(query).all()]
+    rows = [Resource._make(row) for row in connection.execute(query).all()]
+    keys = list(filter(is_source, ids))
+    return rows + sources.to_schedule(connection, keys) if keys else rows
+
+
+def to_poll(connection: Connection, keys: Collection[int]) -> dict[int, StoredResource]:
+    """Resources and sources, in the form that jobs are made from."""
+    rows = get_many(connection, keys)
+    if len(rows) < len(keys):
+        found = sources.get_many(connection, [key - SOURCE_KEYS for key in keys if is_source(key)])
+        rows |= {source.key: source.as_resource() for source in found}
+    return rows
+
+
+def active_hours(connection: Connection, ids: Collection[int] | None = None) -> dict[int, str]:
+    """Of those of these resources, or of all, that have any and are not paused."""
+    query = select(_c.id, _c.active_hours).where(_c.active_hours.is_not(None), ~_c.paused)
+    return {key: text for key, text in connection.execute(query if ids is None else query.where(_c.id.in_(list(ids))))}
+
+
+def count_active(connection: Connection) -> int:
+    """The resources and sources that are not paused."""
+    pages: int = connection.execute(select(func.count()).where(~_c.paused)).scalar_one()
+    return pages + sources.count_active(connection)
+
+
+def greatest_demand(connection: Connection, least_interval: float) -> float:
+    """The polls a second that would keep every resource that is not paused at its least interval."""
+    default = case((_c.max_interval < least_interval, _c.max_interval), else_=least_interval)
+    return connection.scalar(select(func.sum(1.0 / func.coalesce(_c.min_interval, default))).where(~_c.paused)) or 0.0
 
 
 def unconfirmed(connection: Connection) -> list[tuple[int, str, float]]:
@@ -67,6 +104,9 @@ def forget_edits(connection: Connection, ids: Collection[int] | None = None) -> 
 
 
 def request_poll(connection: Connection, resource_id: int, now: float) -> int:
+    if is_source(resource_id):
+        statement = insert(source_requests).values(source_id=resource_id - SOURCE_KEYS, requested_at=now)
+        return SOURCE_KEYS + int(connection.execute(statement.returning(source_requests.c.id)).scalar_one())
     statement = insert(poll_requests).values(resource_id=resource_id, requested_at=now)
     return int(connection.execute(statement.returning(poll_requests.c.id)).scalar_one())
 
@@ -79,18 +119,26 @@ def open_requests(connection: Connection) -> dict[int, list[int]]:
     return requests
 
 
+def _table_of(request: int) -> Table:
+    return source_requests if is_source(request) else poll_requests
+
+
 def answer_requests(connection: Connection, ids: Collection[int], result: dict[str, Any]) -> None:
-    connection.execute(update(poll_requests).where(poll_requests.c.id.in_(list(ids))).values(result=result))
+    for request in ids:
+        table = _table_of(request)
+        connection.execute(update(table).where(table.c.id == request % SOURCE_KEYS).values(result=result))
 
 
 def request_result(connection: Connection, key: int) -> dict[str, Any] | None:
     """Empty while unanswered; None if the request has gone with its resource."""
-    row = connection.execute(select(poll_requests.c.result).where(poll_requests.c.id == key)).first()
+    table = _table_of(key)
+    row = connection.execute(select(table.c.result).where(table.c.id == key % SOURCE_KEYS)).first()
     return None if row is None else dict(row.result or {})
 
 
 def expire_requests(connection: Connection, before: float) -> None:
-    connection.execute(delete(poll_requests).where(poll_requests.c.requested_at < before))
+    for table in poll_requests, source_requests:
+        connection.execute(delete(table).where(table.c.requested_at < before))
 
 
 def host_limits(connection: Connection) -> dict[str, tuple[float, float]]:
@@ -112,8 +160,9 @@ def put_host_limits(connection: Connection, limits: Mapping[str, tuple[float, fl
 
 
 def set_waits_back(connection: Connection, seconds: float) -> None:
-    earlier = {"retry_at": _c.retry_at - seconds, "failing_since": _c.failing_since - seconds}
-    connection.execute(update(resources).where(_c.retry_at.is_not(None)).values(earlier))
+    for table in resources, source_table:
+        earlier = {name: table.c[name] - seconds for name in ("retry_at", "failing_since")}
+        connection.execute(update(table).where(table.c.retry_at.is_not(None)).values(earlier))
     connection.execute(update(hosts).values(throttled_until=hosts.c.throttled_until - seconds))
 
 

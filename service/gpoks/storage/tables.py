@@ -170,6 +170,7 @@ changes = Table(
     Column("read", Boolean, nullable=False, server_default=false()),
     Index("changes_resource", "resource_id", "number", unique=True),
     Index("changes_detected_at", "detected_at"),
+    Index("changes_unread", "alert", "id", sqlite_where=text("NOT read"), postgresql_where=text("NOT read")),
     sqlite_autoincrement=True,
 )
 
@@ -283,4 +284,112 @@ outbox = Table(
     Index("outbox_due", "subscription_id", "due_at", "id"),
     Index("outbox_created_at", "created_at"),
     sqlite_autoincrement=True,
+)
+
+# The columns from `revision` on are as for a resource.
+sources = Table(
+    "sources",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("parent_id", Id),
+    Column("root_id", Id),
+    Column("depth", Integer, nullable=False, server_default="0"),
+    Column("is_news", Boolean, nullable=False, server_default=false()),
+    Column("url", Text, nullable=False),
+    Column("host", Text, nullable=False),
+    Column("options", JSON, nullable=False),
+    Column("kind", Text),
+    Column("listed", Integer, nullable=False, server_default="0"),
+    Column("hints", BigInteger, nullable=False, server_default="0"),
+    Column("created_at", Double, nullable=False),
+    Column("revision", BigInteger, nullable=False, server_default="0"),
+    Column("fingerprint", Text),
+    Column("body_hash", Text),
+    Column("etag", Text),
+    Column("last_modified", Text),
+    Column("not_modified", Integer, nullable=False, server_default="0"),
+    Column("known_at", Double),
+    Column("verified_at", Double),
+    Column("polled_at", Double),
+    Column("health", Text, nullable=False, server_default="pending"),
+    Column("failures", Integer, nullable=False, server_default="0"),
+    Column("failing_since", Double),
+    Column("retry_at", Double),
+    Column("error_kind", Text),
+    Column("error", Text),
+    Column("polls", BigInteger, nullable=False, server_default="0"),
+    Column("title", Text),
+    Column("warning", Text),
+    Column("posterior", LargeBinary),
+    Column("listing", LargeBinary),  # the packed text of the last `Listing` that was not empty
+    Index("sources_root", "root_id"),
+    sqlite_autoincrement=True,
+)
+
+
+def _source(name: str, primary_key: bool = False) -> Column[Any]:
+    key = ForeignKey("sources.id", ondelete="CASCADE")
+    return Column(name, Id, key, primary_key=primary_key, nullable=False)
+
+
+# A row outlasts a sitemap that has left its index, until its URL is known to have gone.
+listed_urls = Table(
+    "listed_urls",
+    metadata,
+    Column("source_id", Id, primary_key=True),
+    Column("url_key", BigInteger, primary_key=True),
+    _source("root_id"),
+    Column("url", Text, nullable=False),
+    Column("dated", Boolean, nullable=False),
+    Column("left_at", Double),
+    Index("listed_urls_key", "url_key", "root_id"),
+    Index("listed_urls_left", "root_id", "left_at"),
+)
+
+# A row outlasts its resource, so that a URL which the user deleted is not added again.
+adopted_urls = Table(
+    "adopted_urls",
+    metadata,
+    _source("root_id", primary_key=True),
+    Column("url_key", BigInteger, primary_key=True),
+    Column("resource_id", Id),
+    sqlite_with_rowid=False,
+)
+
+# As `poll_requests`.
+source_requests = Table(
+    "source_requests",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _source("source_id"),
+    Column("requested_at", Double, nullable=False),
+    Column("result", JSON(none_as_null=True)),
+    sqlite_autoincrement=True,
+)
+
+# A row for each batch of hints that the coordinator has yet to hear.
+hints = Table(
+    "hints",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("resource_ids", JSON, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+trust = Table(
+    "trust",
+    metadata,
+    Column("host", Text, primary_key=True),
+    Column("state", LargeBinary, nullable=False),
+)
+
+# A `Tally` for each minute, counted from 1970, in which a change was found.
+tallies = Table(
+    "tallies",
+    metadata,
+    Column("minute", Id, primary_key=True, autoincrement=False),
+    Column("changes", BigInteger, nullable=False),
+    Column("found", BigInteger, nullable=False),
+    Column("uniform", Double, nullable=False),
+    Column("guessed", Double, nullable=False),
 )

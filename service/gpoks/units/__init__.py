@@ -23,6 +23,20 @@ LONGEST_DURATION = 3650 * 86_400
 LEAST_BUDGET, GREATEST_BUDGET = 1 / 604_800, 1e6
 
 
+class PerUrl(float):
+    """Polls a second for each URL."""
+
+    SUFFIX = "/url"
+
+    def __repr__(self) -> str:
+        return f"{float(self)!r}{self.SUFFIX}"
+
+
+def total_budget(budget: float, urls: int) -> float:
+    """Polls a second for so many URLs."""
+    return min(budget * max(urls, 1), GREATEST_BUDGET) if isinstance(budget, PerUrl) else budget
+
+
 def _split(value: object) -> tuple[float, bool, str] | None:
     """The number, whether a slash follows it, and the unit."""
     text = str(value).strip().lower()
@@ -54,6 +68,12 @@ def parse_budget(value: object) -> float:
     raise ValueError(f"{value!r:.60} is not a budget; use a form such as 5/s, 60/min, 1000/h or 500/day")
 
 
+def parse_any_budget(value: object) -> float:
+    """As `parse_budget`, or a `PerUrl` from text such as `24/day/url`."""
+    rate, _, unit = str(value).rpartition("/")
+    return PerUrl(parse_budget(rate)) if unit.strip().lower() == "url" else parse_budget(value)
+
+
 def parse_size(value: object) -> int:
     """Bytes, from a number or from text such as `500KB` or `10MB`."""
     match _split(value):
@@ -71,8 +91,14 @@ def format_duration(seconds: float) -> str:
 
 
 def format_budget(per_second: float) -> str:
-    """A budget in the form that `parse_budget` reads, in a unit that makes it whole if one does."""
-    for unit in "min", "h", "day":
+    """A budget in the form that `parse_any_budget` reads, in a unit that makes it whole if one does."""
+    if isinstance(per_second, PerUrl):
+        return _format_rate(per_second, "day", "week") + PerUrl.SUFFIX
+    return _format_rate(per_second, "min", "h", "day")
+
+
+def _format_rate(per_second: float, *units: str) -> str:
+    for unit in units:
         count = per_second * _SECONDS[unit]
         if count >= 1 and math.isclose(count, round(count)):
             return f"{round(count)}/{unit}"

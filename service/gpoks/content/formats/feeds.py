@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Any
@@ -11,6 +12,7 @@ from lxml import etree
 from gpoks.content.document import Document, PageFacts
 from gpoks.content.filters import Filters
 from gpoks.content.formats.document_facts import document_facts
+from gpoks.content.formats.entry_dates import entry_times
 from gpoks.content.formats.feed_noise import entry_rule, feed_rule
 from gpoks.content.formats.links import link_line
 from gpoks.content.formats.prose import decode_references, is_html_name, prose_lines
@@ -51,6 +53,7 @@ def feed_lines(root: Any, filters: Filters, log: Log) -> list[str]:
 
 def read_feed(root: Any, filters: Filters, log: Log, unordered: frozenset[Any] = frozenset()) -> Document:
     """An entry is its title, and its other lines indented."""
+    times = entry_times(root)  # before any date is removed as noise
     reader = _FeedReader(filters, log, Outliner(unordered, filters.ignore_order, decode_references))
     reader.read_container(root)
     own = [line for part in sorted(reader.own_parts) for line in part]
@@ -58,7 +61,7 @@ def read_feed(root: Any, filters: Filters, log: Log, unordered: frozenset[Any] =
         own = drop_noise("\n".join(own), log, ad_labels=False).split("\n")
     entries = [line for _, lines in sorted(reader.entries, reverse=True) for line in lines]
     titles = (line for line in entries if not line.startswith(" ") and line != UNTITLED)
-    return Document(own + entries, "feed", facts=feed_facts(root, titles))
+    return Document(own + entries, "feed", facts=replace(feed_facts(root, titles), entry_times=times))
 
 
 def feed_facts(root: Any, headings: Iterable[str] = ()) -> PageFacts:

@@ -31,6 +31,10 @@ def read_document(
         body, content_type = archives.gunzip(body, limit, log), _type_within_gzip(content_type, url)
     if not body:
         raise _empty_body()
+    if filters.listing:
+        from gpoks.content.formats.sitemaps import read_listing
+
+        return read_listing(body, content_type, url)
     if sniff.is_pdf(body) or sniff.is_binary(body, content_type, filters.encoding):
         if filters.raw:
             return Document([_digest(body)], "raw")

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from gpoks.api.common import Page, encode_cursor, split_page
 from gpoks.application.service import Service
-from gpoks.polling.planner import current_aim
+from gpoks.polling.aim import current_aim
 from gpoks.resources import NewResource, ResourceSpec
 from gpoks.simulation.web import optimum
 from gpoks.simulation.web.pages import PageSpec
@@ -32,6 +32,7 @@ class Item(BaseModel):
     resource_id: int
     url: str
     name: str | None
+    title: str | None
     true_rate: float = Field(description="Changes per second.", examples=[0.25])
     learned_rate: float
     optimal_polls_per_second: float
@@ -48,6 +49,7 @@ class _Fact(NamedTuple):
     resource_id: int
     url: str
     name: str | None
+    title: str | None
     true_rate: float
     optimal_polls_per_second: float
 
@@ -120,10 +122,10 @@ class Truth:
             for row, _ in rows:
                 page = self.web.find(row.url) if DOMAIN in row.host else None
                 if page and not row.paused:
-                    greatest = row.max_interval or max(settings.max_interval, row.min_interval or 0)
-                    least = row.min_interval or min(settings.min_interval, greatest)
+                    greatest = row.max_interval or max(aim.max_interval, row.min_interval or 0)
+                    least = row.min_interval or min(aim.min_interval, greatest)
                     least = max(least, settings.host_delay)
-                    names.append((row.id, row.url, row.name))
+                    names.append((row.id, row.url, row.name, row.title))
                     numbers.append((page.rate, row.weight, 1 / max(greatest, least), 1 / least))
             if len(rows) < _BATCH:
                 break

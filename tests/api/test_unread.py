@@ -80,3 +80,9 @@ def test_activity_counts_changes_by_the_days_of_utc(each_api, site):
             )
         found = inbox.activity_of(connection, [watch.key], today + 5)
     assert found == {watch.key: inbox.Activity(4, [1, *[0] * 11, 1, 1])}
+
+
+def test_a_change_that_is_confirmed_after_all_were_marked_is_unread(api, site):
+    watch = changed(api, site, "/", "a", confirm=True)
+    assert mark(api, up_to=watch.change["id"]) == 1
+    assert (watch.show("<p>a</p>"), watch.resource["unread"]) == ("unchanged", 1)

@@ -143,9 +143,7 @@ def _record_success(verdict: Verdict, result: Result, memory: Memory) -> None:
     if not isinstance(result, Parsed):
         return
     verdict.body = result.body
-    values |= {
-        name: value for name, value in page_columns(result.about).items() if value != getattr(resource, name)
-    }
+    values |= page_columns(resource, result.about)
     if result.text is not None:
         memory["kind"] = result.about.kind
         memory["outline"] = list(result.about.outline) if result.about.outline else None

@@ -4,14 +4,18 @@ from typing import Any
 
 from gpoks.content.measures import Measure
 from gpoks.storable import storable
+from gpoks.storage.names import name_columns
 from gpoks.storage.records import StoredResource, Value
 from gpoks.worker.outcomes import About
 
 
-def page_columns(about: About) -> dict[str, Any]:
+def page_columns(resource: StoredResource, about: About) -> dict[str, Any]:
+    """Those that have changed."""
     facts = about.facts
     title, warning = (storable(text) if text else None for text in (facts.title, "\n".join(facts.warnings)))
-    return {"title": title, "warning": warning, "needs_browser": facts.needs_browser}
+    columns = {"title": title, "warning": warning, "needs_browser": facts.needs_browser}
+    changed = {name: value for name, value in columns.items() if value != getattr(resource, name)}
+    return changed | name_columns(resource.name, title, resource.url) if "title" in changed else changed
 
 
 def value_columns(

@@ -44,4 +44,4 @@ def store_as_baseline(
     values.add(connection, [(old.id, new_value)] if new_value else [], keep_values)
     version = versions.replace_baseline(connection, old, taken_at, reading.text, reading.body)
     stored = {"version": version, "fingerprint": reading.fingerprint, "memory": memory}
-    return stored | page_columns(reading.about) | measured
+    return stored | page_columns(old, reading.about) | measured

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, insert, update
 
-from gpoks.storage import versions
+from gpoks.storage import inbox, versions
 from gpoks.storage.records import Change, Verdict
 from gpoks.storage.tables import changes, polls, resources
 
@@ -67,6 +67,9 @@ def _settle_changes(connection: Connection, settled: Sequence[Change]) -> None:
     if settled:
         rows = [{"key": change.id, "alert": change.alert, "reason": change.reason} for change in settled]
         connection.execute(update(changes).where(changes.c.id == bindparam("key")), rows)
+    # "Mark all read" may have passed over one while it was no alert.
+    if confirmed := [change.id for change in settled if change.alert]:
+        inbox.mark(connection, confirmed, read=False)
 
 
 def _add_changes(connection: Connection, changed: Sequence[Verdict]) -> None:

@@ -24,7 +24,9 @@ def upgrade() -> None:
     _create_hints()
     _create_tallies()
     unread = sa.text("NOT read")
-    op.create_index("changes_unread", "changes", ["alert", "id"], sqlite_where=unread, postgresql_where=unread)
+    op.create_index(
+        "changes_unread", "changes", ["alert", "id"], sqlite_where=unread, postgresql_where=unread
+    )
 
 
 def _create_sources() -> None:

@@ -40,7 +40,9 @@ class Metrics:
         errors = self.counter("poll_errors", "Failed polls.", "kind")
         self._errors = {kind.value: errors.labels(kind.value) for kind in Kind}
         self._changes = self.counter("changes", "Changes found.")
-        readings = self.counter("source_polls", "Stored polls of sitemaps and feeds that bring hints.", "outcome")
+        readings = self.counter(
+            "source_polls", "Stored polls of sitemaps and feeds that bring hints.", "outcome"
+        )
         self._readings = {False: readings.labels("read"), True: readings.labels("error")}
         self.hints = self.counter("hints", "Hints about resources that the coordinator has heard.")
         self.noise = self.counter("noise_changes", "Changes held back as noise, which are not predicted.")

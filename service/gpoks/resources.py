@@ -12,8 +12,8 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
-    ValidationError,
     Field,
+    ValidationError,
     WithJsonSchema,
     create_model,
     model_validator,
@@ -152,6 +152,11 @@ class ResourceSpec(FilterSpec):
     )
 
     @model_validator(mode="after")
+    def _check_request(self) -> Self:
+        pick(RequestOptions, dict(self)).check_together()
+        return self
+
+    @model_validator(mode="after")
     def _check_intervals(self) -> Self:
         if self.min_interval and self.max_interval and self.min_interval > self.max_interval:
             raise ValueError("min_interval: is above max_interval; lower the first or raise the second")
@@ -226,7 +231,9 @@ class SourceSpec(BaseModel):
             raise ValueError("min_interval: is above max_interval; lower the first or raise the second")
         # A site could otherwise have secrets sent wherever it likes, by listing a URL.
         if barred := sorted(self.resource.keys() & {"url", "key", *SECRETS}):
-            raise ValueError(f"resource: cannot hold {barred[0]}; set that on the resources once they are added")
+            raise ValueError(
+                f"resource: cannot hold {barred[0]}; set that on the resources once they are added"
+            )
         try:
             self.page(self.url)
         except ValidationError as error:

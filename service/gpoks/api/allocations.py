@@ -8,8 +8,8 @@ from pydantic import BaseModel, Field
 
 from gpoks.allocation import Estimate
 from gpoks.api.common import GREATEST_ID, Cursor, Id, Limit, Page, Running, Time, id_cursor, split_page
-from gpoks.application import catalog, reasons, scheduling
 from gpoks.api.hints import TrustView, trust_view
+from gpoks.application import catalog, reasons, scheduling
 from gpoks.application.service import Service, stretch_warning
 from gpoks.settings import Objective
 from gpoks.storage.records import StoredResource

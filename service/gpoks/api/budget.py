@@ -10,9 +10,9 @@ from gpoks.allocation import Forecast
 from gpoks.api.common import Running
 from gpoks.application import scheduling
 from gpoks.application.scheduling import Aim
+from gpoks.resources import Interval
 from gpoks.settings import Objective
 from gpoks.units import format_budget, parse_any_budget
-from gpoks.resources import Interval
 
 router = APIRouter(prefix="/v1", tags=["budget"])
 

@@ -45,7 +45,7 @@ def trust_view(host: str, trust: Trust | None) -> dict[str, Any] | None:
 
 @router.post("", response_model=Heard, status_code=202)
 async def give_hints(service: Running, given: Hints) -> Any:
-    """Say that these pages may have changed. A hint is evidence, so the budget and all intervals still hold."""
+    """Say that these pages may have changed. A hint is evidence: the budget and intervals still hold."""
     return (await hints.hint(service, given.urls))._asdict()
 
 

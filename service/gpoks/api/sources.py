@@ -59,10 +59,12 @@ class Offer(BaseModel):
 
 def _optional_fields() -> dict[str, Any]:
     """They are checked once they are merged with what is stored."""
-    kinds = {name: SourceView.model_fields[name].annotation for name in SourceSpec.model_fields}
-    kinds |= dict.fromkeys(("min_interval", "max_interval"), float | str)  # type: ignore[arg-type]
+    kinds: dict[str, Any] = {
+        name: SourceView.model_fields[name].annotation for name in SourceSpec.model_fields
+    }
+    kinds |= dict.fromkeys(("min_interval", "max_interval"), float | str)
     return {
-        name: (kinds[name] | None, Field(default_factory=lambda: None, description=info.description))  # type: ignore[operator]
+        name: (kinds[name] | None, Field(default_factory=lambda: None, description=info.description))
         for name, info in SourceSpec.model_fields.items()
     }
 
@@ -119,9 +121,9 @@ async def get_source(service: Running, id: Id) -> Any:
 
 
 @router.patch("/{id}", response_model=SourceView)
-async def edit_source(service: Running, id: Id, patch: SourcePatch) -> Any:  # type: ignore[valid-type]
+async def edit_source(service: Running, id: Id, patch: SourcePatch) -> Any:
     """Null puts a field back to its default."""
-    await sources.edit(service, id, patch.model_dump(exclude_unset=True))  # type: ignore[attr-defined]
+    await sources.edit(service, id, patch.model_dump(exclude_unset=True))
     return await _current(service, id)
 
 

@@ -42,7 +42,8 @@ def reason(
     if estimate.polls_per_second <= 0:
         return "Its host is not being polled for now, because it is down or has asked for a pause."
     pace = format_duration(1 / estimate.polls_per_second)
-    usual = f"{_belief(resource, estimate)}, so it is polled about every {pace}{_HELD_BY.get(estimate.limit, '')}."
+    held_by = _HELD_BY.get(estimate.limit, "")
+    usual = f"{_belief(resource, estimate)}, so it is polled about every {pace}{held_by}."
     return " ".join([usual, *_about_hints(estimate, trust)]) if trust else usual
 
 

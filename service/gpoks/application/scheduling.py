@@ -7,15 +7,15 @@ from sqlalchemy import Connection
 
 from gpoks.allocation import Band, Estimate, Forecast, Trust
 from gpoks.application import catalog, editing, writers
+from gpoks.application.reasons import reason as reason
 from gpoks.application.service import Service
 from gpoks.errors import NotFound
-from gpoks.application.reasons import reason as reason
 from gpoks.polling.aim import Aim as Aim
 from gpoks.polling.aim import current_aim, set_aim
 from gpoks.settings import Objective
 from gpoks.storage.records import StoredResource
-from gpoks.units import total_budget
 from gpoks.storage.source_records import is_source
+from gpoks.units import total_budget
 
 
 class Shares(NamedTuple):
@@ -29,7 +29,9 @@ def read_aim(service: Service) -> Aim:
         return current_aim(connection, service.settings)
 
 
-async def change_aim(service: Service, budget: float | None, objective: Objective | None, **intervals: float | None) -> Aim:
+async def change_aim(
+    service: Service, budget: float | None, objective: Objective | None, **intervals: float | None
+) -> Aim:
     def store(connection: Connection) -> Aim:
         set_aim(connection, service.settings, budget=budget, objective=objective, **intervals)
         return current_aim(connection, service.settings)

@@ -69,7 +69,9 @@ def _family_to_edit(connection: Connection, key: int) -> list[StoredSource]:
     if (source := sources.get_locked(connection, key)) is None:
         raise _missing(key)
     if source.root_id:
-        raise Conflict(f"source {key} follows the index that lists it; edit or delete source {source.root_id}")
+        raise Conflict(
+            f"source {key} follows the index that lists it; edit or delete source {source.root_id}"
+        )
     return sources.family(connection, key)
 
 
@@ -89,7 +91,9 @@ async def edit(service: Service, key: int, changes: dict[str, Any]) -> None:
             values: dict[str, Any] = {"options": options}
             if read_afresh:
                 values |= {"revision": member.revision + 1, "fingerprint": None, "warning": None}
-                values |= NO_VALIDATORS | NO_FAILURE | {"error": member.error, "error_kind": member.error_kind}
+                values |= (
+                    NO_VALIDATORS | NO_FAILURE | {"error": member.error, "error_kind": member.error_kind}
+                )
             sources.set_columns(connection, member.id, values)
         sources.announce(connection, [member.id for member in family])
 

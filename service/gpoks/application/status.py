@@ -52,9 +52,9 @@ def _ample_budget(service: Service, active: int) -> str | None:
             return None
     return (
         f"The budget of {format_budget(aim.per_url or aim.budget)} is more than is needed, so every page is "
-        f"polled as often as its least interval ({format_duration(aim.min_interval)} by default) and its host "
-        "allow, however quiet it is. To poll quiet pages less and busy ones more, set a smaller budget, such "
-        "as 24/day/url."
+        f"polled as often as its least interval ({format_duration(aim.min_interval)} by default) and its "
+        "host allow, however quiet it is. To poll quiet pages less and busy ones more, set a smaller budget, "
+        "such as 24/day/url."
     )
 
 

@@ -20,7 +20,9 @@ _FLAGS = (
     click.option("--tag", "tags", multiple=True, help="For its events and the resources that it adds."),
     click.option("--css", help="What to watch of each page that it adds."),
     click.option("--paused/--no-paused", default=None, help="Read it only on demand."),
-    click.option("--ignore-robots/--obey-robots", default=None, help="Read it even if robots.txt forbids it."),
+    click.option(
+        "--ignore-robots/--obey-robots", default=None, help="Read it even if robots.txt forbids it."
+    ),
     click.option("--min-interval"),
     click.option("--max-interval"),
 )
@@ -60,7 +62,9 @@ def add(remote: Remote, url: str, **flags: Any) -> None:
 @click.option("--parent", type=int, metavar="ID", help="List the sitemaps of this index.")
 def list_sources(remote: Remote, parent: int | None) -> None:
     """List the sources."""
-    remote.show_table(remote.items("/v1/sources", parent=parent), _COLUMNS, "No sources; try `gpoks sources offers`.")
+    remote.show_table(
+        remote.items("/v1/sources", parent=parent), _COLUMNS, "No sources; try `gpoks sources offers`."
+    )
 
 
 @client_command("edit")

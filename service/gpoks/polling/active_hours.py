@@ -45,7 +45,7 @@ class ActiveHours:
                 self._groups[parsed] = _Group(parsed, parsed.include(now))
             self._group_of[key] = self._groups[parsed]
             self._group_of[key].keys.add(key)
-        self._allocator.pause(filter(self.excludes, hours))
+        self._allocator.pause([key for key in hours if self.excludes(key)])
 
     def follow(self, now: float) -> None:
         if now // 60 == self._minute:

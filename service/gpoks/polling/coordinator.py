@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from gpoks.clock import Clock
 from gpoks.metrics import Metrics
+from gpoks.polling.aim import current_aim, drop_outdated_aim
 from gpoks.polling.budget import LONGEST_TICK, Bucket
 from gpoks.polling.in_flight import EarlyPoll, PollsInFlight, RequestedPoll
 from gpoks.polling.planner import Planner
-from gpoks.polling.aim import current_aim, drop_outdated_aim
 from gpoks.polling.recorder import Recorder
 from gpoks.settings import Settings
 from gpoks.storage import hints, schedule

@@ -2,7 +2,6 @@
 
 from gpoks.alerts.stand_ins import Outline, is_like, why_not_the_page
 from gpoks.content.filters import Filters
-from gpoks.storage.source_records import is_source
 from gpoks.content.fingerprints import is_outdated, version_of
 from gpoks.errors import Kind
 from gpoks.fetching.options import RequestOptions
@@ -13,6 +12,7 @@ from gpoks.polling.pages import page_columns, value_columns
 from gpoks.settings import Settings
 from gpoks.storable import storable
 from gpoks.storage.records import RECENT_POLLS, Memory, Past, Poll, PollOutcome, StoredResource, Verdict
+from gpoks.storage.source_records import is_source
 from gpoks.worker.backend import GONE
 from gpoks.worker.jobs import Job
 from gpoks.worker.outcomes import Failed, Outcome, Parsed, Result, SameBytes

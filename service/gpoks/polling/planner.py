@@ -111,7 +111,9 @@ class Planner:
         # A job can be sent ahead of its host's slot only to a worker that knows of all the host's requests.
         self.allocator.lookahead = 0.0 if self.settings.nats_url else tick
         # A poll stays unsettled for a tick or two after its connection is free. Workers hold the cap exactly.
-        self.allocator.host_concurrency = max(self.settings.host_connections, math.ceil(4 * tick * aim.budget))
+        self.allocator.host_concurrency = max(
+            self.settings.host_connections, math.ceil(4 * tick * aim.budget)
+        )
 
     def follow_aim(self, aim: Aim) -> None:
         if aim.per_url:

@@ -16,15 +16,15 @@ from gpoks.metrics import Metrics
 from gpoks.polling.decide import decide, needs_past
 from gpoks.polling.events import events_of, network_event
 from gpoks.polling.in_flight import EarlyPoll, PollsInFlight
+from gpoks.polling.learning import Learner
 from gpoks.polling.network import SILENT_HOSTS, NetworkWatch
 from gpoks.polling.planner import Planner
-from gpoks.polling.learning import Learner
 from gpoks.polling.sources.reading import record_reading
-from gpoks.storage.source_records import SOURCE_KEYS, is_source
 from gpoks.settings import Settings
-from gpoks.storage import hints, sources, tallies, outbox, past, resources, schedule, values, verdicts
+from gpoks.storage import hints, outbox, past, resources, schedule, sources, tallies, values, verdicts
 from gpoks.storage.leadership import Term
 from gpoks.storage.records import Event, Past, StoredResource, Verdict
+from gpoks.storage.source_records import SOURCE_KEYS, is_source
 from gpoks.worker.outcomes import Failed, Outcome, Skipped
 
 log = logging.getLogger("gpoks.polling.coordinator")  # Operators' log filters know it by this name.
@@ -122,7 +122,9 @@ class Recorder:
     ) -> tuple[list[Verdict], Sequence[Outcome]]:
         """The verdicts, and the outcomes that have been dealt with."""
         rows = resources.get_many(connection, {outcome.resource_id for outcome in outcomes}, lock=True)
-        current = {each.resource_id: each for each in outcomes if self._applies(each, rows.get(each.resource_id))}
+        current = {
+            each.resource_id: each for each in outcomes if self._applies(each, rows.get(each.resource_id))
+        }
         decided = self._decide(connection, rows, current)
         if postponed := list(current)[len(decided) :]:
             outcomes = list(takewhile(lambda outcome: outcome.resource_id != postponed[0], outcomes))

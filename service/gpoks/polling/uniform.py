@@ -25,7 +25,9 @@ _MOST_GUESSED = 0.1
 
 
 def is_telling(tally: Tally) -> bool:
-    return min(tally.found, tally.uniform) >= _LEAST_CHANGES and tally.guessed <= _MOST_GUESSED * tally.uniform
+    return (
+        min(tally.found, tally.uniform) >= _LEAST_CHANGES and tally.guessed <= _MOST_GUESSED * tally.uniform
+    )
 
 
 class UniformPolling:
@@ -51,7 +53,12 @@ class UniformPolling:
 
     def _worth(self, resource: StoredResource, polled_at: float) -> float:
         planner, known_at = self._planner, resource.known_at
-        if known_at is None or known_at < planner.polled_since(resource.id) or resource.error or resource.paused:
+        if (
+            known_at is None
+            or known_at < planner.polled_since(resource.id)
+            or resource.error
+            or resource.paused
+        ):
             return 1.0  # Any scheduler's first poll after such a gap finds the one change.
         gap = max(self._seconds / self._polls if self._polls else 0.0, 1 / planner.aim.budget)
         even = max(planner.pages * gap, resource.min_interval or planner.aim.min_interval)

@@ -34,7 +34,9 @@ def in_chunks(numbers: Iterable[int]) -> Iterator[list[int]]:
 def match(connection: Connection, url_keys: Iterable[int]) -> list[Match]:
     """Every resource that has one of these URLs."""
     return [
-        Match(*row) for chunk in in_chunks(url_keys) for row in connection.execute(_BY_URL_KEYS, {"keys": chunk})
+        Match(*row)
+        for chunk in in_chunks(url_keys)
+        for row in connection.execute(_BY_URL_KEYS, {"keys": chunk})
     ]
 
 
@@ -64,14 +66,18 @@ def pending(connection: Connection) -> dict[float, list[int]]:
 
 
 def load_trust(connection: Connection) -> dict[str, bytes]:
-    return {host: state for host, state in connection.execute(select(trust.c.host, cast(trust.c.state, LargeBinary)))}
+    return {
+        row[0]: row[1] for row in connection.execute(select(trust.c.host, cast(trust.c.state, LargeBinary)))
+    }
 
 
 def put_trust(connection: Connection, states: Mapping[str, bytes]) -> None:
     if states:
         statement = upsert(connection.dialect.name, trust)
         connection.execute(
-            statement.on_conflict_do_update(index_elements=["host"], set_={"state": statement.excluded.state}),
+            statement.on_conflict_do_update(
+                index_elements=["host"], set_={"state": statement.excluded.state}
+            ),
             [{"host": host, "state": state} for host, state in states.items()],
         )
 
@@ -87,5 +93,7 @@ def crowded_hosts(connection: Connection, least: int, limit: int) -> list[tuple[
     query = select(_c.host, count, func.min(_c.id)).group_by(_c.host).having(count >= least)
     return [
         (host, number, connection.scalar(select(_c.url).where(_c.id == first)) or f"https://{host}/")
-        for host, number, first in connection.execute(query.order_by(count.desc(), _c.host).limit(limit)).all()
+        for host, number, first in connection.execute(
+            query.order_by(count.desc(), _c.host).limit(limit)
+        ).all()
     ]

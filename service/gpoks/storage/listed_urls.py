@@ -31,7 +31,9 @@ def put(connection: Connection, source: StoredSource, urls: Mapping[int, Listed]
         )
 
 
-def mark_left(connection: Connection, source_id: int, now: float, keys: Collection[int] | None = None) -> None:
+def mark_left(
+    connection: Connection, source_id: int, now: float, keys: Collection[int] | None = None
+) -> None:
     """These URLs, or all, are no longer in the source. They may yet turn up in another of its family."""
     statement = update(listed_urls).where(_c.source_id == source_id, _STILL_LISTED).values(left_at=now)
     if keys is None:
@@ -58,7 +60,11 @@ def adopted_among(connection: Connection, family: int, keys: Collection[int]) ->
 
 def _among(connection: Connection, table: Any, family: int, keys: Collection[int]) -> set[int]:
     query = select(table.c.url_key).where(table.c.root_id == family)
-    return {key for chunk in in_chunks(keys) for key in connection.scalars(query.where(table.c.url_key.in_(chunk)))}
+    return {
+        key
+        for chunk in in_chunks(keys)
+        for key in connection.scalars(query.where(table.c.url_key.in_(chunk)))
+    }
 
 
 def adopt(connection: Connection, family: int, ids: Mapping[int, int | None]) -> None:

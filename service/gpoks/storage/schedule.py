@@ -3,16 +3,37 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from sqlalchemy import Connection, LargeBinary, Table, union_all, bindparam, case, cast, delete, func, insert, select, update
+from sqlalchemy import (
+    Connection,
+    LargeBinary,
+    Table,
+    bindparam,
+    case,
+    cast,
+    delete,
+    func,
+    insert,
+    select,
+    union_all,
+    update,
+)
 
 from gpoks.allocation import Resource
-from gpoks.storage.database import upsert
-from gpoks.storage.tables import IS_UNCONFIRMED, edits, hosts, overrides, poll_requests, resources, source_requests
-from gpoks.storage.tables import sources as source_table
 from gpoks.storage import sources
+from gpoks.storage.database import upsert
 from gpoks.storage.records import StoredResource
 from gpoks.storage.resources import get_many
 from gpoks.storage.source_records import SOURCE_KEYS, is_source
+from gpoks.storage.tables import (
+    IS_UNCONFIRMED,
+    edits,
+    hosts,
+    overrides,
+    poll_requests,
+    resources,
+    source_requests,
+)
+from gpoks.storage.tables import sources as source_table
 
 _c = resources.c
 _SCHEDULE = select(
@@ -63,7 +84,10 @@ def to_poll(connection: Connection, keys: Collection[int]) -> dict[int, StoredRe
 def active_hours(connection: Connection, ids: Collection[int] | None = None) -> dict[int, str]:
     """Of those of these resources, or of all, that have any and are not paused."""
     query = select(_c.id, _c.active_hours).where(_c.active_hours.is_not(None), ~_c.paused)
-    return {key: text for key, text in connection.execute(query if ids is None else query.where(_c.id.in_(list(ids))))}
+    return {
+        row.id: row.active_hours
+        for row in connection.execute(query if ids is None else query.where(_c.id.in_(list(ids))))
+    }
 
 
 def count_active(connection: Connection) -> int:
@@ -75,7 +99,10 @@ def count_active(connection: Connection) -> int:
 def greatest_demand(connection: Connection, least_interval: float) -> float:
     """The polls a second that would keep every resource that is not paused at its least interval."""
     default = case((_c.max_interval < least_interval, _c.max_interval), else_=least_interval)
-    return connection.scalar(select(func.sum(1.0 / func.coalesce(_c.min_interval, default))).where(~_c.paused)) or 0.0
+    return (
+        connection.scalar(select(func.sum(1.0 / func.coalesce(_c.min_interval, default))).where(~_c.paused))
+        or 0.0
+    )
 
 
 def unconfirmed(connection: Connection) -> list[tuple[int, str, float]]:

@@ -61,7 +61,7 @@ def get_locked(connection: Connection, key: int) -> StoredSource | None:
 def find(connection: Connection, url: str) -> int | None:
     """The source that the user made with this URL."""
     query = select(_c.id).where(_c.parent_id.is_(None), _c.url == url)
-    return connection.scalar(query)
+    return connection.execute(query.limit(1)).scalar_one_or_none()
 
 
 def page(connection: Connection, limit: int, after: int | None, parent: int | None) -> list[StoredSource]:
@@ -82,7 +82,7 @@ def with_descendants(members: list[StoredSource], ids: Collection[int]) -> list[
 
 
 def hosts_by_url(connection: Connection) -> dict[str, str]:
-    return {url: host for url, host in connection.execute(select(_c.url, _c.host))}
+    return {row.url: row.host for row in connection.execute(select(_c.url, _c.host))}
 
 
 def count_active(connection: Connection) -> int:

@@ -33,7 +33,9 @@ def add(connection: Connection, tally: Tally, now: float) -> None:
 
 def last_day(connection: Connection, now: float) -> Tally:
     sums = select(*(func.coalesce(func.sum(tallies.c[name]), 0) for name in Tally._fields))
-    changes, found, uniform, guessed = connection.execute(sums.where(tallies.c.minute >= int(now // 60) - _DAY)).one()
+    changes, found, uniform, guessed = connection.execute(
+        sums.where(tallies.c.minute >= int(now // 60) - _DAY)
+    ).one()
     return Tally(int(changes), int(found), float(uniform), float(guessed))
 
 

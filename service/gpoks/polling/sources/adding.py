@@ -36,7 +36,7 @@ def add_pages(
     listed_urls.adopt(connection, root.id, dict.fromkeys(watched) | added)
     if len(waiting) > room:
         return (
-            f"{len(waiting) - room:,} of its URLs are not watched, since its limit of {spec.limit:,} is reached; "
-            "raise the limit or narrow the pattern"
+            f"{len(waiting) - room:,} of its URLs are not watched, since its limit of {spec.limit:,} is "
+            "reached; raise the limit or narrow the pattern"
         )
     return None

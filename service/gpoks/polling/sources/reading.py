@@ -23,7 +23,9 @@ from gpoks.storage.records import Event, Verdict
 from gpoks.storage.source_records import StoredSource
 from gpoks.worker.outcomes import Failed, Outcome, Parsed
 
-_EMPTIED = Failed(Kind.EMPTY, "it suddenly lists no URL, so its last list stands; check the site if it stays so")
+_EMPTIED = Failed(
+    Kind.EMPTY, "it suddenly lists no URL, so its last list stands; check the site if it stays so"
+)
 
 
 class Reading(NamedTuple):
@@ -52,7 +54,9 @@ def record_reading(
         record_failure(verdict, result, settings, jitter, offline)
         return Reading(verdict, health_event(source, verdict, settings.public_url))
 
-    verdict = begin_verdict(source.as_resource(), outcome, result, "unchanged" if source.fingerprint else "baseline")
+    verdict = begin_verdict(
+        source.as_resource(), outcome, result, "unchanged" if source.fingerprint else "baseline"
+    )
     record_answer(verdict, result)
     family = sources.family(connection, source.family)
     root, now = family[0], verdict.poll.polled_at
@@ -60,7 +64,11 @@ def record_reading(
     came: list[str] = []
     if listing and isinstance(result, Parsed):
         title = result.about.facts.title
-        verdict.values |= {"fingerprint": result.fingerprint, "kind": listing.kind, "title": title and storable(title)}
+        verdict.values |= {
+            "fingerprint": result.fingerprint,
+            "kind": listing.kind,
+            "title": title and storable(title),
+        }
         if listing.dates:
             verdict.values |= {"listing": result.text, "listed": len(listing.dates)}
             came = _take_listing(connection, source, family, scope, listing, verdict)

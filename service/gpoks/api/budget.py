@@ -10,6 +10,7 @@ from gpoks.allocation import Forecast
 from gpoks.api.common import Running
 from gpoks.application import scheduling
 from gpoks.application.scheduling import Aim
+from gpoks.application.service import Service
 from gpoks.resources import Interval
 from gpoks.settings import Objective
 from gpoks.units import format_budget, parse_any_budget
@@ -34,6 +35,17 @@ class AimView(BaseModel):
     objective: Objective
     min_interval: float = Field(description="Seconds, for resources without their own.")
     max_interval: float
+
+
+class SettingsView(BaseModel):
+    """Each optional field is there once it has been set. /v1/status always has them all."""
+
+    budget: str = Field(examples=["60/min"])
+    budget_per_second: float
+    objective: Objective
+    budget_per_url: float | None = None
+    min_interval: float | None = None
+    max_interval: float | None = None
 
 
 class AimPatch(BaseModel):
@@ -65,17 +77,26 @@ def aim_view(aim: Aim) -> dict[str, Any]:
     return aim._asdict() | {"budget": written, "budget_per_second": aim.budget, "budget_per_url": aim.per_url}
 
 
-@router.get("/settings", response_model=AimView)
+def _settings_view(service: Service) -> dict[str, Any]:
+    """Programs compare this answer as a whole, so it grows only for those who use the further settings."""
+    view = aim_view(scheduling.read_aim(service))
+    return (
+        view if scheduling.has_set_intervals(service) else view | {"min_interval": None, "max_interval": None}
+    )
+
+
+@router.get("/settings", response_model=SettingsView, response_model_exclude_none=True)
 def get_settings(service: Running) -> Any:
-    return aim_view(scheduling.read_aim(service))
+    return _settings_view(service)
 
 
-@router.patch("/settings", response_model=AimView)
+@router.patch("/settings", response_model=SettingsView, response_model_exclude_none=True)
 async def edit_settings(service: Running, patch: AimPatch) -> Any:
     """Takes effect at once, and lasts across restarts until the matching GPOKS_ setting is itself changed."""
     budget = parse_any_budget(patch.budget) if patch.budget else None
     intervals = {"min_interval": patch.min_interval, "max_interval": patch.max_interval}
-    return aim_view(await scheduling.change_aim(service, budget, patch.objective, **intervals))
+    await scheduling.change_aim(service, budget, patch.objective, **intervals)
+    return await asyncio.to_thread(_settings_view, service)
 
 
 def _point(expected: Forecast) -> dict[str, Any]:

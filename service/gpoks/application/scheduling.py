@@ -13,6 +13,7 @@ from gpoks.errors import NotFound
 from gpoks.polling.aim import Aim as Aim
 from gpoks.polling.aim import current_aim, set_aim
 from gpoks.settings import Objective
+from gpoks.storage import schedule
 from gpoks.storage.records import StoredResource
 from gpoks.storage.source_records import is_source
 from gpoks.units import total_budget
@@ -27,6 +28,12 @@ class Shares(NamedTuple):
 def read_aim(service: Service) -> Aim:
     with service.database.read() as connection:
         return current_aim(connection, service.settings)
+
+
+def has_set_intervals(service: Service) -> bool:
+    """Whether either was set while running."""
+    with service.database.read() as connection:
+        return not schedule.get_overrides(connection).keys().isdisjoint(("min_interval", "max_interval"))
 
 
 async def change_aim(

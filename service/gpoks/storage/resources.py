@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, and_, bindparam, case, delete, exists, false, func, insert, select, update
+from sqlalchemy import Connection, and_, bindparam, case, delete, exists, func, insert, select, update
 
 from gpoks.allocation import seed_state
 from gpoks.fetching.urls import host_of
@@ -15,7 +15,7 @@ from gpoks.storage.database import lock_until_commit
 from gpoks.storage.names import name_columns
 from gpoks.storage.paging import Filter, Order, read_page
 from gpoks.storage.records import NOISY_PATTERNS, SPEC_COLUMNS, Sort, State, StoredResource
-from gpoks.storage.tables import IS_NOISY, edits, hosts, resources, tags
+from gpoks.storage.tables import IS_NOISY, adopted_urls, edits, hosts, resources, tags
 from gpoks.storage.url_keys import url_key
 
 _SELECT = select(*(resources.c[item.name] for item in fields(StoredResource)))
@@ -200,7 +200,9 @@ def _filters(
 
 def addresses(connection: Connection) -> Iterator[Address]:
     """Of every resource."""
-    from_source = false()
+    from_source = resources.c.id.in_(
+        select(adopted_urls.c.resource_id).where(adopted_urls.c.resource_id.is_not(None))
+    )
     query = select(resources.c.id, resources.c.url, resources.c.options["key"].as_string(), from_source)
     rows = connection.execute(query, execution_options={"yield_per": 10_000})
     return (Address(*row) for row in rows)

@@ -21,7 +21,6 @@ from sqlalchemy import (
 )
 
 from gpoks.storage.records import NOISY_PATTERNS
-from gpoks.storage.url_keys import url_key
 
 metadata = MetaData()
 
@@ -90,7 +89,7 @@ resources = Table(
     Column("currency", Text),
     Column("in_stock", Boolean),
     Column("active_hours", Text),
-    Column("url_key", BigInteger, default=lambda context: url_key(context.get_current_parameters()["url"])),
+    Column("url_key", BigInteger),
     Column("hinted_at", Double),  # The latest hint, which is pending while it is later than `known_at`.
     Index("resources_url_key", "url_key"),
     Index("resources_identity", "identity", unique=True),

@@ -11,6 +11,7 @@ from gpoks.commands.backup import backup
 from gpoks.commands.serve import serve
 from gpoks.commands.simulate_paper import paper
 from gpoks.commands.simulate_replay import replay
+from gpoks.commands.sources import hint, sources
 from gpoks.commands.terminal import never_fail_to_print
 from gpoks.commands.worker import worker
 
@@ -36,6 +37,8 @@ def simulate() -> None:
 
 for command in client.COMMANDS:
     main.add_command(command)
+main.add_command(sources)
+main.add_command(hint)
 main.add_command(serve)
 main.add_command(worker)
 main.add_command(backup)

@@ -20,13 +20,22 @@ class Health(BaseModel):
     status: str = "ok"
 
 
+class VersusUniform(BaseModel):
+    """Changes in the last day, without noise."""
+
+    found: int
+    uniform: int = Field(description="An estimate for the same polls, spread evenly over the pages.")
+
+
 class Status(AimView):
     version: str
     now: Time
     coordinator: bool = Field(description="Whether the process that answered is the coordinator.")
     polls_per_second: float | None = Field(description="Over the last minute; only the coordinator knows.")
     resources: dict[str, int] = Field(description="By state.")
-    changes_last_day: int = Field(description="Of those still kept; see GPOKS_KEEP_CHANGES.")
+    changes_last_day: int = Field(description="All that were found, whether or not they are still kept.")
+    versus_uniform: VersusUniform | None = Field(description="Null until enough changes have been found.")
+    ample_budget: str | None = Field(description="Says so if every page is polled at its least interval.")
     warnings: list[str]
 
 

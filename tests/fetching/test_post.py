@@ -1,7 +1,7 @@
 import pytest
 
 from gpoks.errors import Kind
-from gpoks.fetching.redirects import may_receive_body
+from gpoks.fetching.redirects import may_receive_secrets
 from gpoks.fetching.urls import target_of
 
 
@@ -42,8 +42,8 @@ async def test_a_body_does_not_follow_a_redirect_to_another_origin(web, site, ot
 
 def test_a_body_follows_its_host_to_https_and_not_back():
     plain, secure = target_of("http://example.com/a"), target_of("https://example.com/b")
-    assert may_receive_body(plain, secure)
-    assert not may_receive_body(secure, plain)
+    assert may_receive_secrets(plain, secure)
+    assert not may_receive_secrets(secure, plain)
 
 
 async def test_a_post_carries_no_validators_and_robots_txt_no_body(web, site):

@@ -24,7 +24,7 @@ class Answer:
     status: int
     headers: dict[str, str]  # names in lower case; values have one character for each byte
     cookies: list[str]
-    body: bytes = b""  # read only for a 2xx status
+    body: bytes = b""  # read only for a 2xx status, unless errors are asked for
     cut: bool = False  # the body is longer than the limit
 
 
@@ -92,6 +92,7 @@ class Client:
         *,
         body: bytes = b"",
         limit: int = 0,
+        read_errors: bool = False,
         before_send: Callable[[], Awaitable[None]] | None = None,
     ) -> Answer:
         """One request, reading up to `limit` decoded bytes. The caller sets the deadline.
@@ -116,7 +117,7 @@ class Client:
             assert isinstance(response.stream, httpx.AsyncByteStream)
             try:
                 answer = _answer_without_body(response)
-                if limit and 200 <= answer.status < 300:
+                if limit and (200 <= answer.status < 300 or (read_errors and answer.status >= 400)):
                     await _read_body(response.stream, answer, limit)
                 return answer
             finally:

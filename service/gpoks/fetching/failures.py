@@ -85,6 +85,12 @@ def timed_out(host: str, timeout: float) -> PollError:
     )
 
 
+def too_large(limit: int, what: str = "the body") -> PollError:
+    return PollError(
+        Kind.LIMIT, f"{what} is larger than the limit of {limit:,} bytes; raise GPOKS_MAX_BODY to watch it"
+    )
+
+
 def _status(status: int) -> str:
     try:
         return f"HTTP {status} {HTTPStatus(status).phrase}"

@@ -15,8 +15,8 @@ from gpoks.fetching.redirects import (
     MAX_REDIRECTS,
     REDIRECTS,
     ChainCookies,
+    check_repeated_post,
     follow,
-    may_receive_body,
     without_body_headers,
 )
 from gpoks.fetching.urls import Target
@@ -40,6 +40,7 @@ class Fetch:
     manual: bool = False
     refresh: Callable[[Answer], str | None] | None = None  # finds where a page itself redirects to
     body: bytes | None = field(default=None, repr=False)  # makes it a POST, until a redirect ends that
+    read_errors: bool = False  # read the body of a 4xx or 5xx answer too
 
     since: float = math.inf  # see Admission
     redirects: int = 0
@@ -50,12 +51,12 @@ class Fetch:
     crawl_delay: float | None = None
 
 
-def _content_type(fetch: Fetch) -> dict[str, str]:
-    """The default for a body. A header of the resource's own replaces it."""
-    if not fetch.body:
+def default_content_type(body: bytes | None) -> dict[str, str]:
+    """A header of the resource's own replaces it."""
+    if not body:
         return {}
-    is_json = fetch.body.lstrip().startswith((b"{", b"["))
-    return {"Content-Type": "application/json" if is_json else "application/x-www-form-urlencoded"}
+    is_json = body.lstrip().startswith((b"{", b"["))
+    return {"content-type": "application/json" if is_json else "application/x-www-form-urlencoded"}
 
 
 def _next_target(fetch: Fetch, answer: Answer) -> Target | None:
@@ -82,7 +83,7 @@ class Fetcher:
             fetch.since = min(fetch.since, self._gate.pauses)
         origin = fetch.target.origin
         own = fetch.target.authorization() | fetch.headers
-        about_body = _content_type(fetch)
+        about_body = default_content_type(fetch.body)
         cookies: ChainCookies | None = None
         while True:
             target = fetch.target
@@ -103,12 +104,8 @@ class Fetcher:
                 )
             if fetch.body is not None and answer.status not in KEEP_METHOD:
                 fetch.body, about_body, own = None, {}, without_body_headers(own)
-            if fetch.body and not may_receive_body(target, following):
-                raise PollError(
-                    Kind.REDIRECT,
-                    f"{target.key} asks for the POST to be repeated at {following.origin}, and the body "
-                    "goes only to the resource's own origin; if you trust that site, watch its URL",
-                )
+            if fetch.body:
+                check_repeated_post(target, following)
             fetch.redirects += 1
             fetch.target = following
             if fetch.target.origin != origin:
@@ -116,6 +113,19 @@ class Fetcher:
             if answer.cookies:
                 cookies = cookies or ChainCookies()
                 cookies.store(target, answer.cookies)
+
+    async def get_one(self, fetch: Fetch) -> Answer:
+        """The first answer, for a caller that follows redirects itself."""
+        await self.check(fetch)
+        return await self._request(fetch, fetch.headers)
+
+    async def check(self, fetch: Fetch) -> None:
+        """Raises PollError if the address or robots.txt rules the target out."""
+        self._client.check(fetch.target)
+        if not fetch.manual:
+            fetch.since = min(fetch.since, self._gate.pauses)
+        if fetch.obey_robots:
+            await self._check_robots(fetch)
 
     async def _request(self, fetch: Fetch, headers: dict[str, str]) -> Answer:
         target, loop = fetch.target, asyncio.get_running_loop()
@@ -148,6 +158,7 @@ class Fetcher:
                         headers,
                         body=fetch.body or b"",
                         limit=fetch.limit,
+                        read_errors=fetch.read_errors,
                         before_send=before_send,
                     )
             except TimeoutError:

@@ -37,10 +37,19 @@ def without_body_headers(headers: dict[str, str]) -> dict[str, str]:
     return {name: value for name, value in headers.items() if name.lower() not in _BODY_HEADERS}
 
 
-def may_receive_body(source: Target, target: Target) -> bool:
-    """A body is a secret, so it stays at its origin, or follows that host from http to https."""
+def may_receive_secrets(source: Target, target: Target) -> bool:
+    """A body or a typed value stays at its origin, or follows that host from http to https."""
     is_upgrade = (source.scheme, target.scheme) == ("http", "https") and source.authority == target.authority
     return is_upgrade or source.origin == target.origin
+
+
+def check_repeated_post(source: Target, target: Target) -> None:
+    if not may_receive_secrets(source, target):
+        raise PollError(
+            Kind.REDIRECT,
+            f"{source.key} asks for the POST to be repeated at {target.origin}, and the body goes only to "
+            "the resource's own origin; if you trust that site, watch its URL",
+        )
 
 
 class ChainCookies:

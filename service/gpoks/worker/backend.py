@@ -8,6 +8,7 @@ from gpoks.worker.jobs import Job
 
 GONE = 404, 410
 MISSING_TYPE = "text/plain; gpoks=missing"
+RENDERED_TYPE = "text/html; charset=utf-8; gpoks=rendered"
 BODY_DIGITS = 24  # a `body_hash` starts with this many digits of the body's own hash
 
 
@@ -20,6 +21,7 @@ class Download:
     etag: str | None = None
     last_modified: str | None = None
     memo: str = ""  # for the backend itself, which gets it back at the end of the next job's `body_hash`
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def missing(cls, url: str) -> Self:
@@ -41,6 +43,8 @@ class Progress:
     duration: float = 0.0
     crawl_delay: float | None = None
     redirected: bool = False
+    renders: int = 0
+    must_render_next: bool = False
 
 
 class Backend(Protocol):

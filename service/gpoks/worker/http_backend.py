@@ -7,7 +7,7 @@ from functools import partial
 from gpoks.content.formats.refresh import refresh_target
 from gpoks.errors import Kind, PollError
 from gpoks.fetching.client import Answer, as_octets, locate
-from gpoks.fetching.failures import bad_status
+from gpoks.fetching.failures import bad_status, too_large
 from gpoks.fetching.fetcher import Fetch, Fetcher
 from gpoks.fetching.urls import Target
 from gpoks.worker.backend import GONE, Download, Progress, memo_of
@@ -66,10 +66,7 @@ def _check(fetch: Fetch, answer: Answer) -> None:
     if not 200 <= answer.status < 300:
         raise bad_status(host, answer.status)
     if answer.cut:
-        raise PollError(
-            Kind.LIMIT,
-            f"the body is larger than the limit of {fetch.limit:,} bytes; raise GPOKS_MAX_BODY to watch it",
-        )
+        raise too_large(fetch.limit)
 
 
 def _sendable(value: str | None) -> str | None:

@@ -9,7 +9,7 @@ from gpoks.content.extract import Extraction, extract, whole_page
 from gpoks.content.filters import Filters
 from gpoks.content.fingerprints import MISSING, fingerprint_of
 from gpoks.errors import PollError
-from gpoks.worker.backend import Download
+from gpoks.worker.backend import RENDERED_TYPE, Download
 from gpoks.worker.outcomes import About, Body, Failed
 
 
@@ -20,6 +20,11 @@ class Reading(NamedTuple):
     about: About
 
 
+def filters_for(download: Download, filters: Filters) -> Filters:
+    """A browser has decoded a rendered page already."""
+    return replace(filters, encoding=None) if download.content_type == RENDERED_TYPE else filters
+
+
 def read_download(
     download: Download, filters: Filters, known: str | None, limit: int, value: float | None = None
 ) -> Reading | Failed:
@@ -28,6 +33,7 @@ def read_download(
     if download.is_missing:
         fingerprint = fingerprint_of(MISSING)
         return Reading(body, fingerprint, None if fingerprint == known else pack(MISSING.encode()), About())
+    filters = filters_for(download, filters)
     try:
         found = extract(
             download.body,
@@ -40,6 +46,9 @@ def read_download(
     except PollError as error:
         kept = body if download.body else None
         return replace(Failed.of(error), body=kept, outline=_outline(download, filters, None, limit))
+    if download.content_type == RENDERED_TYPE:
+        warnings = found.facts.warnings + download.warnings
+        found = replace(found, facts=replace(found.facts, needs_browser=False, warnings=warnings))
     if found.fingerprint == known:
         return Reading(body, known, None, About(found.kind, replace(found.facts, headings=())))
     about = About(found.kind, found.facts, found.measure, _outline(download, filters, found, limit))

@@ -15,6 +15,7 @@ from gpoks.fetching.gate import NotNow, TurnedAway
 from gpoks.fetching.urls import host_of
 from gpoks.settings import Settings
 from gpoks.worker.backend import BODY_DIGITS, Backend, Download, Progress
+from gpoks.worker.browser.backend import BrowserBackend
 from gpoks.worker.http_backend import HttpBackend
 from gpoks.worker.jobs import Job
 from gpoks.worker.outcomes import (
@@ -45,7 +46,9 @@ class Worker:
     ) -> None:
         self.client = Client(settings, transport)
         self.parsers = Parsers(settings.parse_timeout, memory=max(MEMORY, 100 * settings.max_body))
-        self._backend: Backend = HttpBackend(Fetcher(settings, self.client, clock), settings.max_body)
+        fetcher = Fetcher(settings, self.client, clock)
+        self._http = HttpBackend(fetcher, settings.max_body)
+        self._browser = BrowserBackend(settings, self.client, fetcher, self.parsers, clock)
         self._clock, self._max_body = clock, settings.max_body
         self._waiting_bytes = 0
 
@@ -55,15 +58,17 @@ class Worker:
         return self._waiting_bytes < MOST_WAITING_BYTES / 2
 
     async def aclose(self) -> None:
+        await self._browser.aclose()
         await self.client.aclose()
         await self.parsers.aclose()
 
     async def run(self, job: Job) -> Outcome:
         """Raises nothing but CancelledError."""
         progress = Progress()
+        backend: Backend = self._browser if job.browser else self._http
         result: Result
         try:
-            download = await self._backend.get(job, progress)
+            download = await backend.get(job, progress)
             result = await self._read(job, download) if download else NotModified()
         except PollError as error:
             result = _explain(error, job, progress)
@@ -80,6 +85,8 @@ class Worker:
             progress.host,
             progress.status,
             progress.crawl_delay,
+            renders=progress.renders,
+            must_render_next=progress.must_render_next,
         )
 
     async def _read(self, job: Job, download: Download) -> Result:
@@ -88,6 +95,7 @@ class Worker:
             f"{download.content_type}\n{download.url if job.filters.links else ''}\n".encode()
         )
         digest.update(download.body)
+        digest.update("".join(download.warnings).encode(errors="replace"))
         body_hash = digest.hexdigest()[:BODY_DIGITS]
         validators = Validators(body_hash + download.memo, download.etag, download.last_modified)
         if (job.body_hash or "").startswith(body_hash):

@@ -1,0 +1,230 @@
+"""Answers the requests of one render through our own client."""
+
+import asyncio
+import base64
+import time
+from collections import defaultdict
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from gpoks.errors import Kind, PollError
+from gpoks.fetching.client import Answer, Client, as_octets, locate
+from gpoks.fetching.failures import too_large
+from gpoks.fetching.fetcher import default_content_type
+from gpoks.fetching.redirects import KEEP_METHOD, MAX_REDIRECTS, REDIRECTS, check_repeated_post, follow
+from gpoks.fetching.urls import Target
+from gpoks.settings import Settings
+from gpoks.worker.browser.exchanges import Exchange, PageRequest
+from gpoks.worker.jobs import Job
+
+MOST_REQUESTS = 1000
+MOST_BODIES = 10  # all the answers together may be this many times GPOKS_MAX_BODY
+_NOT_FETCHED = frozenset(
+    {
+        "Image",
+        "Media",
+        "Font",
+        "TextTrack",
+        "Manifest",
+        "Prefetch",
+        "Ping",
+        "CSPViolationReport",
+        "EventSource",
+    }
+)
+_ABOUT_TRANSPORT = frozenset(
+    {"host", "connection", "keep-alive", "content-length", "transfer-encoding", "content-encoding"}
+    | {"accept-encoding", "upgrade"}
+)
+_HTML = "text/html", "application/xhtml+xml"
+
+Event = dict[str, Any]  # of the DevTools protocol: Fetch.requestPaused
+
+
+def is_html(answer: Answer) -> bool:
+    return (answer.headers.get("content-type") or "text/html").lower().startswith(_HTML)
+
+
+class PageNetwork:
+    """`reply` sends a DevTools command. `send_page` sends a request of the main frame for a document."""
+
+    def __init__(
+        self,
+        job: Job,
+        settings: Settings,
+        client: Client,
+        reply: Callable[[str, dict[str, Any]], Awaitable[object]],
+        send_page: Callable[[PageRequest], Awaitable[Answer]],
+    ) -> None:
+        self._job, self._client, self._reply, self._send_page = job, client, reply, send_page
+        self._limit, self._home = settings.max_body, locate(job.url)
+        self._slots: dict[str, asyncio.Semaphore] = defaultdict(
+            lambda: asyncio.Semaphore(settings.host_connections)
+        )
+        self._main_frame: str | None = None
+        self._own_chains: dict[str, bool] = {}  # by request id: whether it has stayed at our origin
+        self._redirected: dict[str, Exchange] = {}
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._places: set[str] = set()
+        self._bytes = self._requests = self._pages = 0
+        self.exchanges: list[Exchange] = []
+        self.page: Exchange | None = None  # the main frame's latest document
+        self.progressed_at = time.monotonic()  # when a place last answered for the first time
+        self.opens_streams = False
+        self.fatal: asyncio.Future[BaseException] = asyncio.get_running_loop().create_future()
+
+    def fail(self, error: BaseException) -> None:
+        """End the render."""
+        if not self.fatal.done():
+            self.fatal.set_result(error)
+
+    def is_busy(self, *, with_repeats: bool = True) -> bool:
+        return any(
+            each.is_pending and (with_repeats or each.request.place not in self._places)
+            for each in self.exchanges
+        )
+
+    def handle(self, event: Event) -> None:
+        self._requests += 1
+        if self._requests > 10 * MOST_REQUESTS or len(self.exchanges) >= MOST_REQUESTS:
+            self.fail(PollError(Kind.LIMIT, f"the page made over {MOST_REQUESTS:,} requests and was stopped"))
+        if not self.fatal.done():
+            task = asyncio.create_task(self._answer(event))
+            self._tasks.add(task)
+            task.add_done_callback(self._finished)
+
+    def _finished(self, task: asyncio.Task[None]) -> None:
+        self._tasks.discard(task)
+        if not task.cancelled() and (error := task.exception()):
+            self.fail(error)
+
+    async def aclose(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+
+    async def _answer(self, event: Event) -> None:
+        answer, reply = None, {"requestId": event["requestId"]}
+        if request := self._request_of(event):
+            self.exchanges.append(exchange := Exchange(request))
+            try:
+                answer = exchange.answer = await self._send(request)
+            except PollError as error:
+                if request.kind == "Page":
+                    raise
+                exchange.error = error.message
+            if request.place not in self._places:
+                self._places.add(request.place)
+                self.progressed_at = time.monotonic()
+            if answer and answer.status in REDIRECTS:
+                self._redirected[event["requestId"]] = exchange
+            elif answer and request.kind == "Page" and answer.status not in (204, 205):
+                self.page = exchange if self.page is None or is_html(answer) else self.page
+        if answer:
+            await self._reply("Fetch.fulfillRequest", reply | _response(answer))
+        else:
+            await self._reply("Fetch.failRequest", reply | {"errorReason": "Aborted"})
+
+    async def _send(self, request: PageRequest) -> Answer:
+        if request.kind == "Page":
+            self._pages += 1
+            if self._pages > MAX_REDIRECTS + 1 + 3 * len(self._job.steps):
+                raise PollError(
+                    Kind.REDIRECT, "the page keeps redirecting or reloading; it may need a sign-in"
+                )
+            answer = await self._send_page(request)
+            if answer.status in REDIRECTS:
+                follow(request.target, answer.headers.get("location"))  # refuses file: and the like
+        else:
+            async with self._slots[request.target.key]:
+                answer = await self._client.send(
+                    request.method,
+                    request.target,
+                    request.headers,
+                    body=request.body,
+                    limit=self._limit,
+                    read_errors=True,
+                )
+        self._bytes += len(answer.body) + len(request.body)
+        if self._bytes > MOST_BODIES * self._limit:
+            self.fail(too_large(MOST_BODIES * self._limit, "all that the page loads"))
+        if answer.cut:
+            raise too_large(self._limit)
+        return answer
+
+    def _request_of(self, event: Event) -> PageRequest | None:
+        """None for one that is not to be sent."""
+        sent, kind = event["request"], event["resourceType"]
+        headers = {name.lower(): value for name, value in as_octets(sent["headers"]).items()}
+        self.opens_streams |= kind == "EventSource"
+        if kind in _NOT_FETCHED or (kind == "Other" and headers.get("accept", "").startswith("image/")):
+            return None
+        try:
+            target = locate(sent["url"])
+        except PollError:
+            return None
+        body = b"".join(base64.b64decode(part.get("bytes", "")) for part in sent.get("postDataEntries", ()))
+        headers = {name: value for name, value in headers.items() if name not in _ABOUT_TRANSPORT}
+        request = PageRequest(sent["method"], target, kind, headers, body)
+        if kind == "Document" and self._main_frame is None:
+            self._main_frame = event["frameId"]
+        if kind == "Document" and event["frameId"] == self._main_frame:
+            request.kind = "Page"
+            self._post_if_asked(request, self._redirected.get(event.get("redirectedRequestId", "")))
+        if self._is_own(event, request):
+            _add_headers(request, self._job.headers)
+        return request
+
+    def _post_if_asked(self, request: PageRequest, earlier: Exchange | None) -> None:
+        """Chromium navigates with GET, so the resource's POST is put in here, for as long as it lasts."""
+        if self._job.method != "POST" or self.page is not None:
+            return
+        if earlier:
+            if earlier.request.method != "POST" or earlier.status not in KEEP_METHOD:
+                return
+            if earlier.request.body:
+                check_repeated_post(earlier.request.target, request.target)
+        request.method, request.body = "POST", (self._job.body or "").encode()
+        request.headers |= default_content_type(request.body)
+
+    def _is_own(self, event: Event, request: PageRequest) -> bool:
+        """Whether it goes to the resource's origin, and no other site has had a say in that."""
+        asker = request.headers.get("origin") or request.headers.get("referer") or self._home.origin
+        own = self._own_chains[event["requestId"]] = (
+            request.target.origin == self._home.origin
+            and _is_within(asker, self._home)
+            and self._own_chains.get(event.get("redirectedRequestId", ""), True)
+        )
+        return own
+
+
+def _is_within(url: str, site: Target) -> bool:
+    return url == site.origin or url.startswith(site.origin + "/")
+
+
+def _add_headers(request: PageRequest, own: dict[str, str]) -> None:
+    for name, value in as_octets(own).items():
+        name, earlier = name.lower(), request.headers.get(name.lower())
+        if name == "cookie" and earlier:
+            # The site may have renewed a cookie that the user gave.
+            renewed = {pair.partition("=")[0] for pair in earlier.split("; ")}
+            kept = [
+                pair.strip() for pair in value.split(";") if pair.strip().partition("=")[0] not in renewed
+            ]
+            request.headers[name] = "; ".join([*kept, earlier])
+        elif request.kind == "Page" or name not in ("accept", "content-type"):
+            request.headers[name] = value
+
+
+def _response(answer: Answer) -> dict[str, Any]:
+    fields = [*answer.headers.items(), *(("set-cookie", cookie) for cookie in answer.cookies)]
+    lines = [f"{name}: {value}" for name, value in fields if name not in _ABOUT_TRANSPORT]
+    head = "\0".join(
+        line.replace("\0", "").replace("\r", "") for line in lines or ["content-type: text/html"]
+    )
+    return {
+        "responseCode": answer.status,
+        "responsePhrase": "Answer",  # Chromium refuses a status that it has no phrase for
+        "binaryResponseHeaders": base64.b64encode(head.encode("latin-1")).decode(),
+        "body": base64.b64encode(answer.body).decode(),
+    }

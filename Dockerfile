@@ -1,4 +1,4 @@
-FROM python:3.11-slim
+FROM python:3.11-slim AS plain
 
 ENV PYTHONUNBUFFERED=1 \
     GPOKS_DATABASE_URL=sqlite:////data/gpoks.db \
@@ -21,3 +21,15 @@ HEALTHCHECK --interval=15s --timeout=10s --start-period=90s \
 
 # Listening beyond loopback needs GPOKS_API_TOKEN.
 CMD ["gpoks", "serve", "--host", "0.0.0.0", "--port", "8000"]
+
+# docker build --target browser .
+FROM plain AS browser
+USER root
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends chromium fonts-liberation \
+    && rm -rf /var/lib/apt/lists/*
+RUN pip install --no-cache-dir --constraint /src/requirements.lock '/src[browser]'
+USER 10001
+
+# The last stage is the default.
+FROM plain

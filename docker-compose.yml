@@ -110,7 +110,7 @@ services:
     profiles: [cluster]
     ports: ["127.0.0.1:8001:8000"]
 
-  worker:
+  worker: &worker
     <<: *image
     profiles: [cluster]
     command: ["gpoks", "worker"]
@@ -119,9 +119,20 @@ services:
     healthcheck:
       disable: true
 
+  # A worker that also renders pages. See docs/browser.md.
+  # GPOKS_NATS_URL=nats://nats:4222 docker compose --profile browser up -d
+  browser:
+    <<: *worker
+    profiles: [browser]
+    build:
+      context: .
+      target: browser
+    # Chromium's own sandbox needs user namespaces, which Docker's default filter forbids.
+    security_opt: ["seccomp=unconfined", "no-new-privileges"]
+
   nats:
     image: nats:2.10
-    profiles: [cluster]
+    profiles: [cluster, browser]
     restart: unless-stopped
     command: ["--jetstream", "--store_dir", "/data"]
     volumes: ["nats:/data"]

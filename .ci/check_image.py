@@ -19,7 +19,8 @@ ROOT = Path(__file__).parent.parent
 
 
 def instructions() -> list[tuple[str, str]]:
-    lines = (ROOT / "Dockerfile").read_text().replace("\\\n", " ").splitlines()
+    """Those of the first stage, which is the image without a browser."""
+    lines = (ROOT / "Dockerfile").read_text().partition("\nFROM ")[0].replace("\\\n", " ").splitlines()
     return [(line.split()[0], line.partition(" ")[2].strip()) for line in lines if line[:1].isupper()]
 
 

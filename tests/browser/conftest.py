@@ -17,7 +17,7 @@ def installed():
 
 @pytest.fixture(scope="module")
 def worker(installed):
-    with rendering_worker(allow_private="127.0.0.1/32", max_body=10**6) as worker:
+    with rendering_worker(allow_private="127.0.0.1/32,127.0.0.3/32", max_body=10**6) as worker:
         yield worker
 
 
@@ -28,8 +28,8 @@ def watch(worker):
 
 @pytest.fixture
 def other():
-    """Another origin, which may be fetched."""
-    with Site() as site:
+    """Another site, which may be fetched."""
+    with Site(host="127.0.0.3") as site:
         yield site
 
 

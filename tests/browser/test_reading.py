@@ -53,7 +53,8 @@ def test_shadow_roots_and_frames_are_read_and_hidden_text_is_not(watch, site, ot
         <p hidden style="display: block">Shown anyway</p><noscript>No scripts</noscript>
         <iframe src="{other.url("/frame")}"></iframe>
         <iframe class=gone srcdoc="Hidden frame"></iframe><iframe srcdoc="Inline frame"></iframe>
-        <script>card.attachShadow({{mode: "open"}}).innerHTML = "<p>Shadow <slot name=name></slot>"</script>""",
+        <script>card.attachShadow({{mode: "open"}}).innerHTML = "<p>Shadow <slot name=name></slot>"
+        </script>""",
     )
     lines = ["Shadow Blåbær <i>", "Seen", "Shown anyway", "Framed elsewhere", "by a script", "Inline frame"]
     assert watch(url).poll().split("\n") == lines

@@ -9,18 +9,22 @@ from contextlib import suppress
 from gpoks.clock import Clock
 from gpoks.cluster.granter import EVENTS, JobGranter
 from gpoks.cluster.link import Link
-from gpoks.cluster.streams import JOBS, OUTCOMES, Streams
+from gpoks.cluster.streams import JOBS, OUTCOMES, RENDERS, Streams
 from gpoks.cluster.tasks import OUTAGE, race
 from gpoks.metrics import Metrics
 from gpoks.polling.dispatch import Deliver, Leadership
 from gpoks.settings import Settings
+from gpoks.worker.browser.installation import INSTALL, unavailable
 from gpoks.worker.jobs import Job
-from gpoks.worker.outcomes import Outcome
+from gpoks.worker.outcomes import Failed, Outcome
 
 log = logging.getLogger(__name__)
 
 _NO_WORKER = "no worker is taking jobs; start `gpoks worker`"
 _OTHER_RELEASE = "a worker is another release of gpoks, and gets no jobs; run the same release everywhere"
+_NO_BROWSER = f"a resource needs a browser, and no worker has one; on a worker, run: {INSTALL}"
+_REMEMBER_BROWSER = 10.0  # so that polls wait for a worker that restarts, and do not fail
+_REMEMBER_NO_BROWSER = 3600.0
 _REMEMBER_OTHER_RELEASE = 60.0
 _WATCH_PERIOD = 0.5
 # A worker is not seen between two of its requests for jobs, so it counts for this long.
@@ -39,6 +43,8 @@ class NatsDispatcher:
         self._granter: JobGranter | None = None
         self._granter_changed = asyncio.Event()
         self._worker_seen_at = self._refused_at = -math.inf
+        self._browser_seen_at = -math.inf
+        self._browser_missed_at = -math.inf
         self._refusal = ""
 
     @property
@@ -51,7 +57,10 @@ class NatsDispatcher:
             return None
         if self._clock.monotonic() - granter.other_release_seen_at < _REMEMBER_OTHER_RELEASE:
             return _OTHER_RELEASE
-        return None if self._has_workers else _NO_WORKER
+        if not self._has_workers:
+            return _NO_WORKER
+        lately = max(self._browser_seen_at, self._clock.monotonic() - _REMEMBER_NO_BROWSER)
+        return _NO_BROWSER if self._browser_missed_at > lately else None
 
     @property
     def _is_refusing(self) -> bool:
@@ -98,6 +107,7 @@ class NatsDispatcher:
         logged = None
         while True:
             await streams.waiting(OUTCOMES)
+            await self._look_for_browsers(streams)
             if workers := await streams.waiting(JOBS):
                 self._worker_seen_at = self._clock.monotonic()
             if workers or not self._has_workers:
@@ -109,13 +119,35 @@ class NatsDispatcher:
                 logged = None
             await asyncio.sleep(_WATCH_PERIOD)
 
+    async def _look_for_browsers(self, streams: Streams) -> None:
+        if await streams.waiting(RENDERS):
+            self._browser_seen_at = self._clock.monotonic()
+
+    async def _fail_renders_without_browser(self, jobs: Sequence[Job]) -> Sequence[Job]:
+        """Returns the other jobs."""
+        if not (streams := self._link.streams) or not any(job.browser for job in jobs):
+            return jobs
+        try:
+            await self._look_for_browsers(streams)
+        except OUTAGE:
+            return jobs
+        if self._clock.monotonic() - self._browser_seen_at < _REMEMBER_BROWSER:
+            return jobs
+        self._browser_missed_at, failure = self._clock.monotonic(), Failed.of(unavailable(_NO_BROWSER))
+        for serial, key, revision in (job.ticket for job in jobs if job.browser):
+            self._deliver(Outcome(key, revision, self._clock.now(), failure, sent=False, serial=serial))
+        return [job for job in jobs if not job.browser]
+
     async def submit(self, jobs: Sequence[Job]) -> None:
+        jobs = await self._fail_renders_without_browser(jobs)
         if not jobs or self._granter is None:
             return
         self._granter.open_jobs.offer(jobs, self._clock.monotonic())
         if streams := self._link.streams:
             try:
-                await streams.put_tickets([job.ticket for job in jobs])
+                for queue, browser in (JOBS, False), (RENDERS, True):
+                    if tickets := [job.ticket for job in jobs if job.browser == browser]:
+                        await streams.put_tickets(tickets, queue)
             except OUTAGE as error:
                 if not self._is_refusing:
                     log.error("NATS did not take jobs", extra={"error": str(error)})

@@ -24,8 +24,9 @@ class OpenJobs:
         self._offered.update((job.ticket, (job, now)) for job in jobs)
 
     def is_backed_up(self, now: float) -> bool:
-        oldest = next(iter(self._offered.values()), None)
-        return oldest is not None and now - oldest[1] > BACKLOG
+        """A render that waits for a worker with a browser must not hold up plain polls."""
+        oldest = next((since for job, since in self._offered.values() if not job.browser), now)
+        return now - oldest > BACKLOG
 
     def claimable(self, tickets: Iterable[Ticket], now: float) -> list[Job]:
         offers = filter(None, map(self._offered.get, dict.fromkeys(tickets)))

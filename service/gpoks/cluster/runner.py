@@ -10,13 +10,15 @@ from functools import partial
 from typing import Self
 
 from nats.aio.msg import Msg
+from nats.js.errors import APIError
 
 from gpoks.cluster import wire
 from gpoks.cluster.link import RETRY, Link
 from gpoks.cluster.open_jobs import START_BY
-from gpoks.cluster.streams import ACK_WAIT, CLAIMS, JOBS, Streams
+from gpoks.cluster.streams import ACK_WAIT, CLAIMS, JOBS, RENDERS, Streams
 from gpoks.cluster.tasks import OUTAGE, Tasks, race
 from gpoks.settings import Settings
+from gpoks.worker.browser.installation import can_render
 from gpoks.worker.jobs import Job, Ticket
 from gpoks.worker.outcomes import Outcome, Skipped
 from gpoks.worker.worker import Worker
@@ -68,7 +70,19 @@ class Runner:
             fetch.cancel()
 
     async def _session(self, streams: Streams) -> None:
-        await race(self._pulse(streams), streams.pull(JOBS, self._room, partial(self._take, streams)))
+        queues = [JOBS, RENDERS] if await self._offer_to_render(streams) else [JOBS]
+        take = partial(self._take, streams)
+        await race(self._pulse(streams), *(streams.pull(queue, self._room, take) for queue in queues))
+
+    async def _offer_to_render(self, streams: Streams) -> bool:
+        if not can_render(self._settings.browser):
+            return False
+        try:
+            await streams.create_renders(self._settings.nats_replicas)
+        except APIError as error:  # An account at its limit of streams can still do plain polls.
+            log.error("NATS refuses the stream for renders", extra={"error": str(error)})
+            return False
+        return True
 
     def _room(self) -> int:
         if self._stopping or not all(worker.has_room for worker in self._workers.values()):

@@ -1,11 +1,11 @@
-"""The JetStream side: two work queues, and an object store for outcomes too large for a message."""
+"""The JetStream side: the work queues, and an object store for outcomes too large for a message."""
 
 import asyncio
 import io
 import itertools
 import json
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager, suppress
+from contextlib import AbstractContextManager, asynccontextmanager, nullcontext, suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -44,6 +44,7 @@ class Queue(NamedTuple):
 
 
 JOBS = Queue("GPOKS_JOBS", "gpoks.jobs", "workers")
+RENDERS = Queue("GPOKS_RENDERS", "gpoks.renders", "browsers")  # made by the first worker with a browser
 OUTCOMES = Queue("GPOKS_OUTCOMES", "gpoks.outcomes", "coordinator")
 
 
@@ -64,27 +65,34 @@ class Streams:
     async def create(self, replicas: int) -> None:
         """Whatever exists is left as it is, so an operator may move or resize it."""
         jetstream = self._jetstream
-        for queue, share in (JOBS, _JOBS_SHARE), (OUTCOMES, _OUTCOMES_SHARE):
-            try:
-                await jetstream.stream_info(queue.stream)
-            except NotFoundError:
-                await create_sized(jetstream, replicas, share, partial(self._add_stream, queue, replicas))
-            try:
-                await jetstream.consumer_info(queue.stream, queue.consumer)
-            except NotFoundError:
-                await jetstream.add_consumer(
-                    queue.stream,
-                    durable_name=queue.consumer,
-                    ack_policy=api.AckPolicy.EXPLICIT,
-                    ack_wait=ACK_WAIT,
-                    max_ack_pending=4096,
-                    max_waiting=4096,
-                )
+        await self._create_queue(JOBS, _JOBS_SHARE, replicas)
+        await self._create_queue(OUTCOMES, _OUTCOMES_SHARE, replicas)
         try:
             self._large = await jetstream.object_store(_BUCKET)
         except NotFoundError:
             self._large = await create_sized(
                 jetstream, replicas, _BUCKET_SHARE, partial(self._add_bucket, replicas)
+            )
+
+    async def create_renders(self, replicas: int) -> None:
+        await self._create_queue(RENDERS, _JOBS_SHARE, replicas)
+
+    async def _create_queue(self, queue: Queue, share: float, replicas: int) -> None:
+        jetstream = self._jetstream
+        try:
+            await jetstream.stream_info(queue.stream)
+        except NotFoundError:
+            await create_sized(jetstream, replicas, share, partial(self._add_stream, queue, replicas))
+        try:
+            await jetstream.consumer_info(queue.stream, queue.consumer)
+        except NotFoundError:
+            await jetstream.add_consumer(
+                queue.stream,
+                durable_name=queue.consumer,
+                ack_policy=api.AckPolicy.EXPLICIT,
+                ack_wait=ACK_WAIT,
+                max_ack_pending=4096,
+                max_waiting=4096,
             )
 
     async def _add_stream(self, queue: Queue, replicas: int, max_bytes: int) -> None:
@@ -107,16 +115,19 @@ class Streams:
 
     async def waiting(self, queue: Queue) -> int:
         """How many processes are asking the queue for messages."""
-        return (await self._jetstream.consumer_info(queue.stream, queue.consumer)).num_waiting or 0
+        with _if_it_exists(queue):
+            return (await self._jetstream.consumer_info(queue.stream, queue.consumer)).num_waiting or 0
+        return 0
 
     async def unfinished(self) -> set[Ticket]:
-        """The tickets in either queue. An outcome is stored before its job leaves, hence the order."""
+        """The tickets in any queue. An outcome is stored before its job leaves, hence the order."""
         tickets = set()
-        for queue in JOBS, OUTCOMES:
-            info = await self._jetstream.stream_info(queue.stream, subjects_filter=f"{queue.prefix}.>")
-            for subject in info.state.subjects or ():
-                with suppress(wire.Malformed):
-                    tickets.add(wire.ticket_of(subject))
+        for queue in JOBS, RENDERS, OUTCOMES:
+            with _if_it_exists(queue):
+                info = await self._jetstream.stream_info(queue.stream, subjects_filter=f"{queue.prefix}.>")
+                for subject in info.state.subjects or ():
+                    with suppress(wire.Malformed):
+                        tickets.add(wire.ticket_of(subject))
         return tickets
 
     async def pull(
@@ -149,11 +160,11 @@ class Streams:
             with suppress(*OUTAGE):
                 await subscription.unsubscribe()
 
-    async def put_tickets(self, tickets: list[Ticket]) -> None:
+    async def put_tickets(self, tickets: list[Ticket], queue: Queue = JOBS) -> None:
         """Only the last is confirmed: that shows a fault, and a ticket that goes astray just expires."""
         for ticket in tickets[:-1]:
-            await self.client.publish(JOBS.subject(ticket), wire.TICKET, headers=_once(ticket))
-        await self._jetstream.publish(JOBS.subject(tickets[-1]), wire.TICKET, headers=_once(tickets[-1]))
+            await self.client.publish(queue.subject(ticket), wire.TICKET, headers=_once(ticket))
+        await self._jetstream.publish(queue.subject(tickets[-1]), wire.TICKET, headers=_once(tickets[-1]))
 
     async def put_outcome(self, ticket: Ticket, data: bytes) -> None:
         headers = _once(ticket)
@@ -174,6 +185,11 @@ class Streams:
     async def drop_large(self, ticket: Ticket) -> None:
         with suppress(NotFoundError):
             await self._large.delete(wire.name_of(ticket))
+
+
+def _if_it_exists(queue: Queue) -> AbstractContextManager[None]:
+    """Any queue but that of renders is missing only if the server has lost its store."""
+    return suppress(NotFoundError) if queue is RENDERS else nullcontext()
 
 
 def is_large(message: Msg) -> bool:

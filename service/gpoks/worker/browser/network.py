@@ -157,7 +157,7 @@ class PageNetwork:
         sent, kind = event["request"], event["resourceType"]
         headers = {name.lower(): value for name, value in as_octets(sent["headers"]).items()}
         self.opens_streams |= kind == "EventSource"
-        if kind in _NOT_FETCHED or (kind == "Other" and headers.get("accept", "").startswith("image/")):
+        if kind in _NOT_FETCHED or _is_icon_or_download(kind, headers):
             return None
         try:
             target = locate(sent["url"])
@@ -196,6 +196,12 @@ class PageNetwork:
             and self._own_chains.get(event.get("redirectedRequestId", ""), True)
         )
         return own
+
+
+def _is_icon_or_download(kind: str, headers: dict[str, str]) -> bool:
+    if kind == "Document":
+        return "upgrade-insecure-requests" not in headers  # which every real navigation has
+    return kind == "Other" and headers.get("accept", "").startswith("image/")
 
 
 def _is_within(url: str, site: Target) -> bool:

@@ -4,6 +4,7 @@
 ({ frames, limit, whole }) => {
   const VOID = /^(area|base|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/;
   const EMPTIED = /^(style|noscript|noembed|noframes|template|iframe|frame)$/;
+  const RESOLVED = /^(style|hidden|srcdoc|nonce)$/; // attributes that have done their work
   const NAME = /^[^\s"'<>/=]+$/;
   const state = window[Symbol.for("gpoks")];
   const escape = (text) => text.replace(/[&<"]/g, (c) => ({ "&": "&amp;", "<": "&lt;", '"': "&quot;" })[c]);
@@ -19,7 +20,7 @@
     const secret = element.type === "password" || state?.typedInto.has(element);
     let written = hidden ? ' style="display:none"' : "";
     for (const { name, value } of element.attributes) {
-      const left = name === "style" || name === "hidden" || name === "nonce" || (secret && name === "value");
+      const left = RESOLVED.test(name) || (secret && name === "value");
       if (!left && NAME.test(name)) written += ` ${name}="${escape(value)}"`;
     }
     return written;
@@ -45,7 +46,7 @@
     if (name === "slot") return writeChildren(element, displayed, displayed && style.visibility === "visible");
     html += `<${tag}${attributesOf(element, withinDisplayed && !displayed)}>`;
     if (name === "script") html += element.textContent.replace(/<(?=\/script|!--)/gi, "\\u003c");
-    else if (!EMPTIED.test(name) && !state?.typedInto.has(element) || name === "select") {
+    else if (!EMPTIED.test(name) && !(name === "textarea" && state?.typedInto.has(element))) {
       writeChildren(element, displayed, isData || (displayed && style.visibility === "visible"));
     }
     if (!VOID.test(name)) html += `</${tag}>`;

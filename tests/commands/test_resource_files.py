@@ -54,6 +54,7 @@ BOMB = "x-0: &a0 [x]\n" + "".join(f"x-{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" f
         ("- url: a\n  url: sesame", "Line 2 repeats"),
         ('[{"url": "a", "url": "sesame"}]', "repeats"),
         ('{"resources": [{"url": "sesame"},', "JSON is not valid"),
+        ('[{"url": "sesame", "css": }]', "JSON is not valid"),
         ("- url: a\n\tbody: sesame", "line 2"),
         ("- css: #sesame", "Line 1 has only a comment"),
         ("- a\n---\n- sesame", "several"),

@@ -14,6 +14,7 @@ from gpoks.resources import DEFAULTS, SECRETS
 
 LARGEST_FILE = 50_000_000
 _TOP_LEVEL = "resources", "format", "version", "variables", "$schema"
+_JSON = re.compile(r'\s*(?:[\[{]\s*){1,2}"')
 _REFERENCE = re.compile(r"\$\$\{|\$\{(?:([A-Za-z_][A-Za-z0-9_]*)\})?")
 
 
@@ -44,23 +45,20 @@ def read_file(data: bytes, environment: Mapping[str, str]) -> ResourceFile:
 
 
 def _parse(text: str) -> tuple[Any, list[str]]:
+    """Damaged JSON is not tried as YAML, which would take a missing value for null."""
+    if not _JSON.match(text):
+        document = plain_yaml.Document(text)
+        return document.value, document.warnings
     try:
         return json.loads(text, object_pairs_hook=_without_repeats), []
     except json.JSONDecodeError as error:
-        fault = f"The JSON is not valid at line {error.lineno}: {error.msg}."
+        raise UnreadableFile(f"The JSON is not valid at line {error.lineno}: {error.msg}.") from None
     except RecursionError:
-        fault = "The JSON is nested too deeply."
+        raise UnreadableFile(f"The JSON is nested more than {limits.DEPTH} deep.") from None
     except UnreadableFile:
         raise
     except ValueError:
         raise UnreadableFile("The JSON has a number of thousands of digits; remove it.") from None
-    try:
-        document = plain_yaml.Document(text)
-    except UnreadableFile:
-        if re.match(r'\s*(\[\s*)?\{?\s*"', text):
-            raise UnreadableFile(fault) from None
-        raise
-    return document.value, document.warnings
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Making the resources what a file says."""
 
+import json
 import random
 
 import jsonschema_rs
@@ -86,6 +87,16 @@ def test_only_prune_deletes_and_never_on_an_empty_or_faulty_file(each_api):
     assert export(each_api) == before[:1]
 
 
+def test_prune_spares_what_a_source_added(each_api, site):
+    sitemap = site.set("/map", f"<urlset><url><loc>{site.url('/page')}</loc></url></urlset>")
+    source = {"url": sitemap, "add": True, "paused": True, "resource": {"paused": True}}
+    each_api.ok("POST", f"/v1/sources/{each_api.ok('POST', '/v1/sources', json=source)['id']}/poll")
+    apply(each_api, {"url": A})
+    apply(each_api, {"url": B}, prune=True)
+    assert [each["url"] for each in export(each_api)] == [site.url("/page"), B]
+    assert len(each_api.all("/v1/sources")) == 1
+
+
 def test_every_fault_is_reported_with_its_entry_and_without_secrets(api):
     apply(api, {"url": A, "key": "a"}, {"url": B, "key": "b"})
     for entries, fields in (
@@ -126,6 +137,14 @@ def test_withheld_secrets_stay_through_edits_but_do_not_follow_to_another_site(a
     assert stored[1]["steps"] == STEPS["steps"]
     assert len(apply(api, first | {"url": ELSEWHERE})["warnings"]) == 3
     assert "sesame" not in str(export(api, secrets=True)[0])
+
+
+def test_a_withheld_header_that_is_not_stored_is_warned_of_whatever_its_name(api):
+    file = json.dumps({"resources": [{"url": A, "header_names": ["X-\ud800"]}]})
+    plan = api.ok(
+        "POST", "/v1/apply?dry_run=true", content=file, headers={"Content-Type": "application/json"}
+    )
+    assert "X-\ufffd in headers" in plan["warnings"][0]
 
 
 def test_one_of_two_that_differ_only_in_a_withheld_secret_is_not_pruned_by_guess(api):

@@ -63,3 +63,11 @@ def test_another_request_is_another_page_and_an_option_without_effect_is_refused
     assert api.post("/v1/resources", json={"url": site.url("/b"), "wait_for": "p"}).status_code == 422
     api.edit(key, method="POST", body="q=1")
     assert api.get(f"/v1/resources/{key}/content").status_code == 404
+
+
+def test_a_browser_is_offered_for_an_empty_shell_and_accepted(api, site):
+    key = api.add(site.set("/", '<div id="root"></div><script src="/app.js"></script>'), paused=True)
+    api.poll(key)
+    (offer,) = api.all(f"/v1/resources/{key}/suggestions")
+    assert api.ok("POST", f"/v1/resources/{key}/suggestions/{offer['id']}/accept")["browser"] is True
+    assert api.all(f"/v1/resources/{key}/suggestions") == []

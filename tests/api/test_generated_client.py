@@ -83,8 +83,15 @@ def test_text_and_files_come_through(generated, site):
     assert call("get_word_diff", change).lines[-1].parts[1] == ["18", True]
     assert site.url() in call("export_resources", format_=models.ExportResourcesFormat.CSV)
     assert json.loads(call("export_resources"))["resources"][0]["url"] == site.url()
+    assert call("export_values", key).startswith("at,value,")
     assert "gpoks_resources" in call("get_metrics")
     assert call("mark_change", change, body=models.ChangePatch(read=True)).read
+
+
+def test_a_file_is_applied(generated, site):
+    file = generated.models.ResourceFile([generated.models.ResourceEntry(url=site.url("/new"), weight=2)])
+    (step,) = generated.call("apply_file", body=file, dry_run=True).steps
+    assert [(each.field, each.after) for each in step.fields] == [("weight", 2)]
 
 
 def test_errors_are_parsed(generated):

@@ -37,7 +37,7 @@ class Preview(BaseModel):
 class SuggestionView(BaseModel):
     id: str
     reason: str
-    field: Literal["ignore", "exclude", "unordered", "ignore_order", "product"]
+    field: Literal["ignore", "exclude", "unordered", "ignore_order", "product", "browser", "url"]
     value: str | bool
     examples: list[str]
 
@@ -60,7 +60,7 @@ async def preview(service: Running, id: Id, filters: Annotated[FilterPatch | Non
 
 @router.get("/{id}/suggestions", response_model=Page[SuggestionView])
 async def list_suggestions(service: Running, id: Id) -> Any:
-    """Rules that would quiet what keeps churning or shuffling in the latest versions."""
+    """Rules that would quiet what churns or shuffles in the latest versions, and better ways to fetch."""
     found = await content.offers(service, id)
     fields = SuggestionView.model_fields
     return {"items": [{name: getattr(item, name) for name in fields} for item in found], "next": None}
@@ -68,5 +68,5 @@ async def list_suggestions(service: Running, id: Id) -> Any:
 
 @router.post("/{id}/suggestions/{suggestion_id}/accept", response_model=ResourceView)
 async def accept_suggestion(service: Running, id: Id, suggestion_id: str) -> Any:
-    """Add an offered rule to the resource's filters."""
+    """Edit the resource as the offer says."""
     return await full_view(service, await content.accept_offer(service, id, suggestion_id))

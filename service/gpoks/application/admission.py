@@ -20,7 +20,6 @@ def admit(service: Service, spec: ResourceSpec) -> ResourceSpec:
     """A new resource as it is to be stored. Raises Refused if it could never work."""
     if spec.model_fields_set & {"ignore", "keep"}:
         _refuse_dead_patterns(spec.filters(), Filters())
-    _refuse_idle_options(spec)
     return _admit_url(service, spec)
 
 
@@ -32,13 +31,6 @@ def _refuse_dead_patterns(new: Filters, old: Filters) -> None:
                 check_can_match(pattern)
             except ValueError as error:
                 raise Refused(f"{name}: {error}") from None
-
-
-def _refuse_idle_options(spec: ResourceSpec) -> None:
-    try:
-        pick(RequestOptions, vars(spec)).check_together()
-    except ValueError as error:
-        raise Refused(str(error)) from None
 
 
 def _admit_url(service: Service, spec: ResourceSpec) -> ResourceSpec:
@@ -67,7 +59,6 @@ def merge(service: Service, old: StoredResource, changes: dict[str, Any]) -> Res
     values |= changes | secrets
     spec = ResourceSpec.model_validate({name: value for name, value in values.items() if value is not None})
     _refuse_dead_patterns(spec.filters(), old.filters())
-    _refuse_idle_options(spec)
     return spec if spec.url == old.url else _admit_url(service, spec)
 
 

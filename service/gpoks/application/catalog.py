@@ -43,7 +43,7 @@ def activity_of(service: Service, shown: Sequence[StoredResource]) -> list[inbox
 def _warnings(resource: StoredResource, paused_until: float | None) -> list[str]:
     found = resource.warning.split("\n") if resource.warning else []
     if resource.needs_browser:
-        found.append("the page seems to be built by a script, so most of it may be unseen without a browser")
+        found.append("the page seems to be built by a script, so most of it may be unseen; set browser")
     has_value = resource.value is not None or resource.in_stock is False
     if resource.fingerprint and not has_value and resource.pick(Conditions).awaits_value:
         found.append(

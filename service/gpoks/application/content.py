@@ -3,6 +3,7 @@
 import asyncio
 from typing import Any
 
+from gpoks.alerts.conditions import Conditions
 from gpoks.application import editing
 from gpoks.application.service import Service
 from gpoks.compression import unpack
@@ -12,10 +13,12 @@ from gpoks.content.fingerprints import MISSING, fingerprint_of
 from gpoks.content.product_offer import product_offers
 from gpoks.content.suggest import Suggestion, Version, accept, suggest
 from gpoks.errors import NotFound
+from gpoks.fetching.options import RequestOptions
 from gpoks.resources import FILTER_FIELDS, FilterSpec
 from gpoks.storage import history
 from gpoks.storage.records import StoredResource
 from gpoks.worker.backend import MISSING_TYPE
+from gpoks.worker.browser.offers import RequestOffer, request_offers
 
 
 def _nothing_yet(resource: StoredResource) -> NotFound:
@@ -58,22 +61,34 @@ async def preview(service: Service, key: int, edits: dict[str, Any]) -> Extracti
     )
 
 
-async def _offers_for(service: Service, resource: StoredResource) -> list[Suggestion]:
+def _request_offers(resource: StoredResource) -> list[RequestOffer]:
+    # A shell without any text fails its poll, and then only the error says so.
+    needs_browser = resource.needs_browser or "set browser" in (resource.error or "")
+    found = request_offers(resource.pick(RequestOptions), resource.body_hash, needs_browser)
+    # The whole of a JSON response is no value, so these conditions would never be met again.
+    return [offer for offer in found if not (offer.field == "url" and resource.pick(Conditions).awaits_value)]
+
+
+async def _offers_for(service: Service, resource: StoredResource) -> list[RequestOffer | Suggestion]:
     bodies = await asyncio.to_thread(editing.latest_bodies, service, resource.id)
     versions = [Version(unpack(body.body), body.content_type, body.url) for body in bodies]
     parsers, filters = service.worker.parsers, resource.pick(Filters)
-    found = await parsers.call(product_offers, versions[-1], filters) if versions else []
-    return found + (await parsers.call(suggest, versions, filters) if len(versions) > 1 else [])
+    products = await parsers.call(product_offers, versions[-1], filters) if versions else []
+    rules = await parsers.call(suggest, versions, filters) if len(versions) > 1 else []
+    return [*_request_offers(resource), *products, *rules]
 
 
-async def offers(service: Service, key: int) -> list[Suggestion]:
+async def offers(service: Service, key: int) -> list[RequestOffer | Suggestion]:
     return await _offers_for(service, await asyncio.to_thread(editing.find, service, key))
 
 
 async def accept_offer(service: Service, key: int, offer_id: str) -> StoredResource:
     resource = await asyncio.to_thread(editing.find, service, key)
     for offer in await _offers_for(service, resource):
-        if offer.id == offer_id:
-            value = getattr(accept(resource.pick(Filters), offer), offer.field)
-            return await editing.edit(service, key, {offer.field: value})
+        if offer.id != offer_id:
+            continue
+        if isinstance(offer, RequestOffer):
+            return await editing.edit(service, key, offer.changes)
+        value = getattr(accept(resource.pick(Filters), offer), offer.field)
+        return await editing.edit(service, key, {offer.field: value})
     raise NotFound("this rule is not on offer; list the suggestions again")

@@ -51,7 +51,7 @@ class Entry:
                 continue
             if isinstance(value := getattr(spec, name), dict):
                 present = {each.lower() for each in value}
-                yield from (f"{each} in {name}" for each in withheld if each.lower() not in present)
+                yield from (f"{storable(each)} in {name}" for each in withheld if each.lower() not in present)
             elif not value:
                 yield name
 
@@ -62,9 +62,10 @@ def read_entry(index: int, item: object) -> Entry:
         item = {"url": item}
     if not isinstance(item, dict):
         raise Refused("url: an entry is a URL, or a mapping with `url` and any other fields")
-    for name in item.keys() - _KNOWN:
-        advice = "".join(f"; did you mean {close}?" for close in get_close_matches(name[:100], _KNOWN, 1))
-        raise Refused(f"{name[:100]}: is not a known field{advice or '; see `gpoks schema`'}")
+    if unknown := [name[:100] for name in item if name not in _KNOWN]:
+        close = get_close_matches(unknown[0], _KNOWN, 1)
+        advice = f"did you mean {close[0]}?" if close else "see `gpoks schema`"
+        raise Refused(f"{unknown[0]}: is not a known field; {advice}")
     given = {name: _listed(name, value) for name, value in item.items() if value is not None}
     for name, shown in SECRETS.items():
         if shown.name != name and shown.name in given:

@@ -16,13 +16,14 @@ from tests.web.browsing import chromium, visit
 
 SIZES = 1000, 100_000
 VIEWS = {
-    "/": "#figures .value",
+    "/": "#figures .facts",
     "/resources": "#list tbody tr",
     "/resources?sort=name": "#list tbody tr",
     "/resources?sort=changes&tag=tag-7": "#list tbody tr",
     "/resources?q=absent": "#list .empty strong",
     "/resources?state=broken": "#list .empty strong",
-    "/resources/500": "#posterior svg",
+    "/resources/500": "#about .facts",
+    "/resources/501#schedule": "#posterior svg",
     "/budget": "#found .empty strong, #found svg",
 }
 DRAWN = """selector => new Promise((resolve) => {
@@ -32,6 +33,7 @@ DRAWN = """selector => new Promise((resolve) => {
 
 
 def milliseconds(page, path):
+    page.goto("about:blank")  # An address that differs only in its fragment would not be loaded again.
     page.goto(path, wait_until="commit")
     return page.evaluate(DRAWN, VIEWS[path])
 

@@ -81,3 +81,23 @@ def watch(api, site, path, *versions, **fields):
         site.set(path, version)
         assert api.poll(key) in ("baseline", "changed")
     return key
+
+
+def follow(scope, name):
+    scope.get_by_role("link", name=name, exact=True).click()
+
+
+def accessibility_faults(page):
+    """What axe-core finds on the page as it stands, in light and in dark."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    faults = []
+    # The theme changes nothing but colours.
+    for scheme, rules in ("light", {}), ("dark", {"runOnly": ["color-contrast", "link-in-text-block"]}):
+        page.emulate_media(color_scheme=scheme)
+        options = {"resultTypes": ["violations"], "preload": False, **rules}
+        for rule in page.evaluate("async (options) => (await axe.run(options)).violations", options):
+            faults += [f"{page.url}, {scheme}: {rule['id']}: {node['html'][:200]}" for node in rule["nodes"]]
+    return faults

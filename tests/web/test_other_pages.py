@@ -7,7 +7,7 @@ from standardwebhooks import Webhook
 
 from gpoks.web.pages import PAGES
 from tests.support.server import Server
-from tests.web.browsing import expect, press, refresh, visit, watch
+from tests.web.browsing import accessibility_faults, expect, press, refresh, visit, watch
 
 HOSTILE = "<img src=x onerror=alert(1)>'\"</script>{{7*7}}"
 UNNAMED = """[...document.querySelectorAll("input:not([type=hidden]), select, textarea, button, a")]
@@ -25,11 +25,14 @@ def test_every_page_shows_hostile_text_as_text_and_fits_a_dark_phone(page, serve
     page.emulate_media(color_scheme="dark")
     marks = dict.fromkeys(PAGES, HOSTILE) | {
         "/budget": "expect about",
+        "/sources": "No sitemap or feed yet",
         "/import": "Dry run",
         "/docs": "/v1/tags",
     }
     for path, mark in (marks | {f"/resources/{key}": f"{text} one"}).items():
         page.goto(path)
+        if path not in PAGES:
+            press(page, "Show all")
         expect(
             page.locator("main :is(a, p, code, span, button):visible", has_text=mark).first
         ).to_be_visible()
@@ -56,6 +59,17 @@ def test_the_overview_says_what_is_broken_and_why(page, server, site):
     expect(page.locator("#attention")).to_contain_text(re.compile("Broken.*Old catalogue.*404"))
 
 
+def test_a_small_share_draws_a_small_bar_and_failing_does_not_look_healthy(page, server, site):
+    for url in site.set("/a", "one"), site.url("/gone"):
+        server.api.poll(server.api.add(url))
+    page.goto("/")
+    share = page.locator("#shares li", has_text=f"{site.host}/a")
+    expect(share).to_contain_text("<0.1% of the budget")
+    expect(share.locator("rect:not(.track)")).to_have_attribute("width", "0.0%")
+    links = (page.locator("#figures").get_by_role("link", name=name) for name in ("healthy", "failing"))
+    assert len({link.evaluate("(link) => getComputedStyle(link).color") for link in links}) == 2
+
+
 def test_a_budget_is_forecast_and_then_applied(page, server, site):
     page.expected = {"422"}
     page.goto("/budget")
@@ -76,7 +90,13 @@ def test_a_budget_is_forecast_and_then_applied(page, server, site):
     press(page, "Apply")
     expect(page.locator("#found .marker-label")).to_have_text("now 15/min")
     assert server.api.ok("GET", "/v1/settings")["objective"] == "delay"
-    server.api.ok("PATCH", "/v1/settings", json={"budget": "600/min", "objective": "changes"})
+    box.fill("24/day/url")
+    page.get_by_label("Poll no page more often than every").fill("2m")
+    press(page, "Apply")
+    expect(page.locator("#found .marker-label")).to_have_text("now 24/day/url")
+    assert server.api.ok("GET", "/v1/status")["min_interval"] == 120
+    usual = {"budget": "600/min", "objective": "changes", "min_interval": "5m"}
+    server.api.ok("PATCH", "/v1/settings", json=usual)
     refresh(page)
     expect(box).to_have_value("600/min")
     expect(page.get_by_label("Most changes")).to_be_checked()
@@ -84,7 +104,8 @@ def test_a_budget_is_forecast_and_then_applied(page, server, site):
 
 def test_a_receiver_is_added_tested_seen_failing_retried_and_deleted(page, server, site):
     page.goto("/notifications")
-    page.get_by_label("Webhook or Apprise URL").fill(site.set("/hook", "ok"))
+    page.get_by_role("radio", name="Webhook").check()
+    page.get_by_label("Webhook URL", exact=True).fill(site.set("/hook", "ok"))
     press(page, "Add")
     secret = page.locator(".secret").inner_text()
     page.get_by_role("button", name="Send a test").click()
@@ -110,8 +131,9 @@ def test_a_receiver_is_added_tested_seen_failing_retried_and_deleted(page, serve
 def test_a_receiver_is_named_worded_edited_and_turned_off(page, server, site):
     page.goto("/notifications")
     form, editor, receivers = page.locator("#subscribe"), page.locator("#editor"), page.locator("#receivers")
-    form.get_by_label("Webhook or Apprise URL").fill(site.set("/hook", "ok"))
-    form.get_by_text("Name, digest and wording").click()
+    form.get_by_role("radio", name="Webhook").check()
+    form.get_by_label("Webhook URL", exact=True).fill(site.set("/hook", "ok"))
+    form.get_by_text("Name, digest, wording and tags").click()
     form.get_by_label("Name", exact=True).fill(HOSTILE)
     form.get_by_label("Format").select_option("Slack")
     form.get_by_label("Body template").fill("{{ excerp }}")
@@ -170,6 +192,7 @@ def test_signing_in_and_out_and_an_outage_between(browser, sqlite_url, site):
         page.expected = {"401", "net::ERR_CONNECTION_REFUSED", "net::ERR_CONNECTION_RESET"}
         page.expected |= {"net::ERR_EMPTY_RESPONSE", "net::ERR_CONTENT_LENGTH_MISMATCH"}
         page.goto("/resources?sort=name")
+        assert accessibility_faults(page) == []
         for token in "wrong", "open sesame & more":
             page.get_by_label("API token").fill(token)
             press(page, "Sign in")
@@ -198,4 +221,5 @@ def test_a_simulated_web_shows_the_truth_beside_what_was_learned(browser, sqlite
         page.goto("/")
         expect(page.locator("#simulation tbody tr")).to_have_count(2)
         expect(page.locator("#simulation")).to_contain_text("Optimum")
+        assert accessibility_faults(page) == []
         assert not re.search("NaN|undefined|null", page.locator("main").inner_html())

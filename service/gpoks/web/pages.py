@@ -16,6 +16,7 @@ PAGES = {
     "/": "overview",
     "/resources": "resources",
     "/changes": "changes",
+    "/sources": "sources",
     "/budget": "budget",
     "/notifications": "notifications",
     "/import": "import",

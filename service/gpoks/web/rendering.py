@@ -36,6 +36,7 @@ def render(request: Request, page: str, status: int = 200, **values: Any) -> HTM
     prefix = PublicAddress.of(request).prefix
     text = _TEMPLATES.get_template(f"{page}.html").render(
         page=page,
+        query=request.query_params,
         prefix=prefix,
         version=__version__,
         csrf=getattr(request.state, "csrf", ""),

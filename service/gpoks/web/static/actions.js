@@ -6,10 +6,11 @@ import { sentence } from "./format.js";
 
 let toastTimer;
 
-export function toast(text, bad = false) {
-  show($("toast"), h(bad ? "p.bad" : "p", text));
+/** `content` is text, or a list of text and elements. */
+export function toast(content, bad = false) {
+  show($("toast"), h(bad ? "p.bad" : "p", content));
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => show($("toast")), bad ? 12_000 : 5000);
+  toastTimer = setTimeout(() => show($("toast")), bad || Array.isArray(content) ? 12_000 : 5000);
 }
 
 /** Runs `work` unless the button is already at it. Disabling the button would drop the focus. */
@@ -32,6 +33,11 @@ export const action = (selector, label, work, subject) =>
     "aria-label": subject && `${label} ${subject}`,
     onclick: (event) => busy(event.currentTarget, work),
   }, label);
+
+export const toastWithUndo = (text, undo) => toast([text, action("button", "Undo", async () => {
+  await undo();
+  toast("Undone.");
+})]);
 
 export function confirmed(question, consequence, verb) {
   const dialog = $("confirm");

@@ -4,13 +4,13 @@ import { toast } from "./actions.js";
 import { call } from "./api.js";
 import { $, h, show } from "./dom.js";
 import { onSubmit, read } from "./form.js";
-import { number, plural, title } from "./format.js";
+import { number, plural } from "./format.js";
+import { setupPanel } from "./setup.js";
 import { importProblems } from "./widgets.js";
 
-async function addOne(url, tags) {
+async function addOne(url, tags, openSetup) {
   try {
-    const resource = await call("POST", "/v1/resources", { url, tags });
-    toast(`Now watching ${title(resource)}.`);
+    openSetup(await call("POST", "/v1/resources", { url, tags }));
   } catch (error) {
     if (!error.problem?.existing_id) throw error;
     const link = h("a", { href: `/resources/${error.problem.existing_id}` }, "Open it");
@@ -37,6 +37,7 @@ async function addMany(urls, tags) {
 export function enableAdding(added) {
   const form = $("add");
   const box = form.elements.url;
+  const openSetup = setupPanel(added);
   box.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
     event.preventDefault();
@@ -45,9 +46,9 @@ export function enableAdding(added) {
   onSubmit(form, async () => {
     const sent = box.value;
     const urls = sent.split(/\n|[,;]?\s(?=https?:\/\/)/i).map((line) => line.trim()).filter(Boolean);
-    const tags = read(form.elements.tags);
+    const tags = form.elements.tags ? read(form.elements.tags) : [];
     show($("added"));
-    const refused = await (urls.length > 1 ? addMany(urls, tags) : addOne(urls[0] ?? "", tags));
+    const refused = await (urls.length > 1 ? addMany(urls, tags) : addOne(urls[0] ?? "", tags, openSetup));
     if (box.value === sent) box.value = refused.join("\n");
     await added();
   });

@@ -4,7 +4,7 @@ import { withPrefix } from "./address.js";
 
 export const $ = (id) => document.getElementById(id);
 
-const HANDLERS = ["onclick", "ontoggle", "onpointermove", "onpointerleave"];
+const HANDLERS = ["onclick", "onchange", "ontoggle", "onpointermove", "onpointerleave"];
 const ADDRESSES = ["href", "src", "action"];
 const nodes = (children) =>
   children.flat(Infinity).filter((child) => child || child === 0)
@@ -35,12 +35,37 @@ export function svg(selector, ...rest) {
 /**
  * Make `parent` hold `children`, changing only what differs, so that focus, selection and open
  * details survive a refresh. `data-key` follows an element through a list that shifts, and an
- * element with `data-keep` is left as it is.
+ * element with `data-keep` is left as it is. If what had the focus goes, its neighbour gets it.
  */
 export function show(parent, ...children) {
   const focused = document.activeElement;
+  const heirs = parent.contains(focused) ? focusHeirs(focused, parent) : [];
   reconcile(parent, nodes(children));
-  if (focused !== document.activeElement && focused?.isConnected) focused.focus({ preventScroll: true });
+  if (!focused || focused === document.activeElement) return;
+  if (focused.isConnected) focused.focus({ preventScroll: true });
+  else focusOn(heirs.find((heir) => heir.isConnected && heir.checkVisibility()) ?? $("main"));
+}
+
+/** Best first: the list item that holds `element`, the items after it, those before it, and so on outwards. */
+function focusHeirs(element, parent) {
+  const item = element.parentElement.closest("[data-key]");
+  const own = element.dataset.key ? [element] : [];
+  const items = [...own, ...(item && parent.contains(item) && item !== parent ? [item] : [])];
+  const heirs = items.flatMap((each) => {
+    const siblings = [...each.parentElement.children].filter((sibling) => sibling.dataset.key);
+    const place = siblings.indexOf(each);
+    return [...siblings.slice(place), ...siblings.slice(0, place).reverse()];
+  });
+  return [...heirs, ...(items.includes(item) ? focusHeirs(item, parent) : [parent])];
+}
+
+/** Focuses the element; or else its first list item or control that can take the focus; or else makes it focusable. */
+export function focusOn(element) {
+  const control = "a[href], button, input, select, textarea, summary, [tabindex]";
+  const inside = [...element.querySelectorAll("[data-key][tabindex]"), ...element.querySelectorAll(control)];
+  const target = element.matches(control) ? element : inside.find((each) => each.checkVisibility());
+  if (!target) element.tabIndex = -1;
+  (target ?? element).focus();
 }
 
 function identities(list) {
@@ -79,6 +104,7 @@ function update(node, model) {
       else node.setAttribute(name, value);
     }
     for (const name of HANDLERS) node[name] = model[name];
+    if (node.type === "checkbox") node.checked = model.checked;
     reconcile(node, [...model.childNodes]);
   }
   return node;

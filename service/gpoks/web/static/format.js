@@ -5,12 +5,14 @@ const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const rough = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
 const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 const stamp = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
+const shortStamp = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 export const number = (value) => (Math.abs(value) < 10 ? rough : whole).format(value);
 export const roughly = (value) => number(Number(value.toPrecision(3)));
 export const compact = (value) => (value < 1000 ? number(value) : short.format(value));
 export const plural = (count, one, many = `${one}s`) => `${number(count)} ${number(count) === "1" ? one : many}`;
 export const percent = (share) => (share > 0 && share < 0.001 ? "<0.1%" : `${number(100 * share)}%`);
+export const shortDateTime = (time) => shortStamp.format(new Date(time));
 export const dateTime = (time) => stamp.format(new Date(time));
 
 export function duration(seconds, round = (value) => value) {
@@ -55,7 +57,18 @@ export function relative(time) {
 }
 
 export const bareUrl = (url) => url.replace(/^https?:\/\//, "").replace(/^([^/]*)\/$/, "$1");
-export const title = (resource) => resource.name?.trim() || bareUrl(resource.url);
+export const title = (resource) => resource.name?.trim() || resource.title?.trim() || bareUrl(resource.url);
+
+/** A price or other watched number, with all its digits. */
+export function amount(value, currency) {
+  const cents = currency && !Number.isInteger(value) ? 2 : 0;
+  const digits = value.toLocaleString("en", { minimumFractionDigits: cents, maximumFractionDigits: 10 });
+  return currency ? `${digits} ${currency}` : digits;
+}
+
+/** What a resource, a preview or a stored value says of price and stock; empty if nothing. */
+export const priceAndStock = ({ value, currency, in_stock: inStock }) =>
+  [value !== null && amount(value, currency), inStock !== null && (inStock ? "in stock" : "sold out")].filter(Boolean).join(", ");
 
 /** The API's messages start in lower case and have no full stop. */
 export const sentence = (text) =>

@@ -2,10 +2,10 @@
 
 import { withQuery } from "./api.js";
 import { h, svg } from "./dom.js";
-import { dateTime, number, relative, sentence, title } from "./format.js";
+import { dateTime, number, plural, relative, sentence, title } from "./format.js";
 
 const STATES = {
-  ok: ["Watching", "accent"],
+  ok: ["Watching", "good"],
   pending: ["New", ""],
   failing: ["Failing", "warn"],
   broken: ["Broken", "bad"],
@@ -17,10 +17,36 @@ export const stateBadge = ({ state, noisy }) => (state === "ok" && noisy ? badge
 export const tagLink = (tag) => h("a.tag", { href: withQuery("/resources", { tag }) }, tag);
 export const time = (value) => (value ? h("time", { datetime: value, title: dateTime(value) }, relative(value)) : "never");
 export const empty = (heading, ...advice) => h("p.empty", h("strong", heading), advice);
-export const warnings = (texts) => texts.map((text) => h("p.notice.warn", sentence(text)));
+export const warnings = (texts) => texts.filter(Boolean).map((text) => h("p.notice.warn", sentence(text)));
 
 export const resourceLink = (item) =>
   h("a.name.clip", { href: `/resources/${item.resource_id ?? item.id}`, title: item.url }, title(item));
+
+/** A link to the watched site, which learns nothing of the dashboard. */
+export const outsideLink = (url, text = url) =>
+  h("a", { href: /^https?:\/\//i.test(url) && url, rel: "noreferrer", target: "_blank" }, text);
+
+export const facts = (pairs) =>
+  h("dl.facts", Object.entries(pairs).filter(([, value]) => value).map(([name, value]) => h("div", h("dt", name), h("dd", value))));
+
+/** Changes on each of the last days, oldest first. */
+export function activityGraph(days) {
+  const [most, total] = [Math.max(...days, 1), days.reduce((sum, count) => sum + count, 0)];
+  const label = `${plural(total, "change")} in ${days.length} days`;
+  return svg("svg.activity", { width: 5 * days.length, height: 20, role: "img", "aria-label": label },
+    svg("title", label),
+    days.map((count, day) => {
+      const height = count ? 4 + Math.round((16 * count) / most) : 2;
+      return svg(count ? "rect.busy" : "rect", { x: 5 * day, y: 20 - height, width: 4, height, rx: 1 });
+    }));
+}
+
+/** Bars on one scale, each with its name and figure. A row is {name, value, text, tone}. */
+export function labelledBars(rows) {
+  const most = Math.max(...rows.map((row) => row.value));
+  return rows.map(({ name, value, text, tone }) =>
+    h("div.stack.tight", h("div.split", h("span", name), h("strong", text)), bar(value / most, tone)));
+}
 
 export function bar(share, tone = "") {
   const width = `${(100 * Math.min(Math.max(share || 0, 0), 1)).toFixed(1)}%`;

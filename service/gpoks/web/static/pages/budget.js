@@ -3,7 +3,7 @@ import { call, get, live } from "../api.js";
 import { DURATION_TICKS, chartIn, linearTicks, roundTicks } from "../chart.js";
 import { $, h, show } from "../dom.js";
 import { edits, fill, onSubmit, read } from "../form.js";
-import { compact, duration, rateUnit, roughly } from "../format.js";
+import { compact, duration, rateUnit, roughly, sentence } from "../format.js";
 import { empty, warnings } from "../widgets.js";
 
 const form = $("aim");
@@ -33,9 +33,10 @@ function chart(forecast, field, unit, marker) {
     xTicks: (most) => roundTicks(xs[0] * unit.seconds, xs.at(-1) * unit.seconds, most).map((tick) => tick / unit.seconds),
     formatX: (perSecond) => `${compact(perSecond * unit.seconds)}/${unit.name}`,
     marker: { x: forecast.budget_per_second, label: marker },
+    otherPrefix: "uniform ",
     series: [
       { name: "gpoks", values: forecast.curve.map((point) => point[field]) },
-      { name: "Uniform polling", tone: "rival", values: forecast.curve.map((point) => point.uniform[field]) },
+      { name: "Polling all pages equally (uniform)", tone: "rival", values: forecast.curve.map((point) => point.uniform[field]) },
     ],
   };
 }
@@ -44,7 +45,7 @@ function draw({ status, forecast }) {
   fill(form, status);
   if (form.elements.objective.value === objective) form.elements.objective.value = status.objective;
   objective = status.objective;
-  show($("warnings"), warnings(status.warnings));
+  show($("warnings"), warnings(status.warnings), status.ample_budget && h("p.notice", sentence(status.ample_budget)));
   if (!forecast.mean_delay) {
     for (const name of ["found", "delay"]) {
       show($(`${name}-summary`));
@@ -59,12 +60,12 @@ function draw({ status, forecast }) {
   const delay = chart(forecast, "mean_delay", unit, marker);
   const values = ({ series }) => series.flatMap((line) => line.values);
   const summary = (field, format) => [
-    `At ${budget}, expect about `, h("strong", format(forecast[field])), `, against ${format(forecast.uniform[field])} with uniform polling.`,
+    `At ${budget}, expect about `, h("strong", format(forecast[field])), `, against ${format(forecast.uniform[field])} if all pages were polled equally often.`,
   ];
   show($("found-summary"), summary("changes_per_day", roughly));
   show($("delay-summary"), summary("mean_delay", duration));
   charts.found({ ...found, label: "Changes found a day, by budget", yTicks: linearTicks(Math.max(...values(found))), formatY: roughly, formatTick: compact });
-  charts.delay({ ...delay, label: "Mean delay, by budget", yTicks: durationTicks(values(delay)), logY: true, formatY: duration });
+  charts.delay({ ...delay, label: "Typical wait, by budget", yTicks: durationTicks(values(delay)), logY: true, formatY: duration });
 }
 
 onSubmit(form, async (button) => {

@@ -1,11 +1,16 @@
-import { ApiError, call, withQuery } from "../api.js";
+import { call, withQuery } from "../api.js";
 import { $, h, show } from "../dom.js";
-import { clearProblem, onSubmit } from "../form.js";
-import { number, plural } from "../format.js";
+import { clearProblem, onSubmit, refusal } from "../form.js";
+import { number, plural, sentence } from "../format.js";
 import { importProblems } from "../widgets.js";
 
 const form = $("upload");
-const refuse = (message) => new ApiError(422, { errors: [{ field: "file", message }] });
+const refuse = (message) => refusal("file", message);
+
+function caveatList(caveats) {
+  const items = Object.entries(caveats).map(([text, count]) => h("li", h("p", sentence(text)), h("small", plural(count, "resource"))));
+  return items.length > 0 && [h("h3", "What works differently here"), h("ul.list", items)];
+}
 
 function reportOf(report, file) {
   const { dry_run: dry, created, skipped, problem_count: problems } = report;
@@ -17,6 +22,7 @@ function reportOf(report, file) {
       h("strong", `${plural(created, "resource")} ${dry ? "would be added" : "added"}. `),
       skipped > 0 && `Already watched: ${number(skipped)}. `,
       problems ? `${plural(problems, "problem")}, listed by row below.` : "No problems."),
+    caveatList(report.caveats),
     importProblems(report));
 }
 

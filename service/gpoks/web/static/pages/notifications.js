@@ -1,10 +1,11 @@
 import { action, confirmed, toast } from "../actions.js";
 import { call, get, live } from "../api.js";
-import { $, h, show } from "../dom.js";
+import { $, focusOn, h, show } from "../dom.js";
 import { clearProblem, edits, fill, onSubmit } from "../form.js";
 import { number, plural, secondsUntil, sentence, title } from "../format.js";
 import { Pager } from "../paging.js";
 import { badge, empty, scrolling, table, tagLink, time } from "../widgets.js";
+import { RECEIVERS } from "./receiver-urls.js";
 
 const MOST_MESSAGES = 20;
 const form = $("subscribe");
@@ -75,7 +76,7 @@ function messageTable(messages) {
 function stateBadge(receiver) {
   if (!receiver.enabled) return badge("Off", receiver.error ? "bad" : "");
   if (isFailing(receiver)) return badge("Failing", "bad");
-  return receiver.delivered_at ? badge("Working", "accent") : badge("New");
+  return receiver.delivered_at ? badge("Working", "good") : badge("New");
 }
 
 function failureNotice(receiver) {
@@ -89,8 +90,8 @@ function receiverRow(receiver) {
   const { pending, failed, digest, delivered_at: delivered } = receiver;
   const name = nameOf(receiver);
   return h("li", { "data-key": receiver.id },
-    h("div.stack",
-      h("div.split.wrap", h("div",
+    h("div.split.wrap",
+      h("div",
         h("div.row", h("strong", name), stateBadge(receiver)),
         h("small",
           receiver.name && `${receiver.label} · `,
@@ -98,7 +99,7 @@ function receiverRow(receiver) {
           digest && `· ${digest} digest `,
           delivered ? ["· last delivery ", time(delivered)] : "· nothing delivered yet",
           pending > 0 && ` · ${number(pending)} waiting`,
-          failed > 0 && ` · ${number(failed)} given up`))),
+          failed > 0 && ` · ${number(failed)} given up`)),
       h("div.row",
         action("button", "Send a test", () => test(receiver), `to ${name}`),
         action("button", "Edit", () => edit(receiver), name),
@@ -112,7 +113,7 @@ function receiverRow(receiver) {
 function draw({ items, next }) {
   show($("receivers"), items.length
     ? h("ul.list.roomy", items.map(receiverRow))
-    : empty("Nobody is notified yet", "Add a webhook, or an Apprise URL for mail and chat, and send it a test."));
+    : empty("Nobody is notified yet", "Changes wait in the inbox. Add email or chat above to hear of them at once."));
   pager.draw(next);
 }
 
@@ -128,13 +129,29 @@ function secretNotice({ label, secret }) {
       action("button", "Done", () => show($("secret")))));
 }
 
+/** The controls of the other kinds are disabled, so that they are neither required nor sent. */
+function showKind(kind) {
+  form.elements.kind.value = kind;
+  clearProblem(form);
+  for (const fields of form.querySelectorAll("[data-receiver]")) fields.hidden = fields.disabled = fields.dataset.receiver !== kind;
+}
+
+form.addEventListener("change", ({ target }) => target.name === "kind" && showKind(target.value));
+const linkedKind = Object.keys(RECEIVERS).find((kind) => location.hash === `#${kind}`);
+showKind(linkedKind ?? form.elements.kind.value);
+if (linkedKind) focusOn(form.querySelector("[data-receiver]:enabled"));
+
 onSubmit(form, async () => {
-  const receiver = await call("POST", "/v1/subscriptions", edits(form));
+  const values = Object.fromEntries(new FormData(form));
+  const receiver = await call("POST", "/v1/subscriptions", { ...RECEIVERS[values.kind](values), ...edits(form) });
   form.reset();
+  showKind(values.kind);
   // No other kind of receiver can check a signature.
   if (receiver.format === "standard") show($("secret"), secretNotice(receiver));
   else toast(`Added ${nameOf(receiver)}. Send it a test.`);
   await refresh();
+  const row = $("receivers").querySelector(`[data-key="${receiver.id}"]`);
+  if (row && receiver.format !== "standard") focusOn(row);
 });
 
 $("cancel").onclick = () => $("editor").close();

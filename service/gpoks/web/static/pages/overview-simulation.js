@@ -2,15 +2,13 @@
 
 import { h } from "../dom.js";
 import { every, number, percent, sentence } from "../format.js";
-import { bar, resourceLink, table } from "../widgets.js";
+import { labelledBars, resourceLink, table } from "../widgets.js";
 
 export function simulationPanel({ scenario, description, changes_per_second: rates, items }, rows) {
   const most = Math.max(rates.found, rates.optimal, rates.uniform);
   const [unit, seconds] = most >= 0.1 ? ["a minute", 60] : ["an hour", 3600];
-  const line = (name, rate, tone) => h("div.stack.tight",
-    h("div.split", h("span", name), h("span", h("strong", number(rate * seconds)),
-      rates.optimal > 0 && h("small", ` · ${percent(rate / rates.optimal)}`))),
-    bar(rate / most, tone));
+  const line = (name, value, tone) =>
+    ({ name, value, tone, text: number(value * seconds) + (rates.optimal > 0 ? ` · ${percent(value / rates.optimal)}` : "") });
   const columns = [
     ["Page", "grow"], ["Truly changes every", "number"], ["Learned", "number"],
     ["Best polled every", "number"], ["Polled every", "number"],
@@ -24,8 +22,10 @@ export function simulationPanel({ scenario, description, changes_per_second: rat
     h("div.stack",
       h("small", h("strong", scenario), ": ", sentence(description)),
       h("h3", `Changes found ${unit}`),
-      line("gpoks", rates.found),
-      line("Optimum, knowing the rates", rates.optimal, "rival"),
-      line("Uniform polling", rates.uniform, "rival")),
+      labelledBars([
+        line("gpoks", rates.found),
+        line("Optimum, knowing the rates", rates.optimal, "rival"),
+        line("Polling all pages equally", rates.uniform, "rival"),
+      ])),
     table(columns, items.slice(0, rows).map((item) => ({ key: item.resource_id, cells: cells(item) })), "truth"));
 }

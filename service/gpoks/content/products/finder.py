@@ -80,7 +80,11 @@ def _doubt(cause: str, first_try: str | None = None) -> Product:
 def _best_of_each_value(ranked: list[Ranked], declared: dict[Decimal, Offer]) -> list[Ranked]:
     best: dict[Decimal, Ranked] = {}
     for entry in ranked:
-        if not entry.is_former and entry.score >= _PLAUSIBLE:
+        if (
+            not entry.is_former
+            and entry.score >= _PLAUSIBLE
+            and (entry.tag.value in declared or not entry.is_aside)
+        ):
             bonus = 0
             if entry.tag.value in declared:
                 bonus = _DECLARED_AND_PLAIN_BONUS if entry.is_plain else _DECLARED_BONUS

@@ -12,7 +12,8 @@ class Meaning(Enum):
     PRICE = auto()
     REGULAR = auto()  # the price, unless a lower one stands beside it
     FORMER = auto()
-    DOUBTFUL = auto()  # without tax, for members, in brackets, or the top of a range
+    DOUBTFUL = auto()  # without tax, in brackets, or the top of a range
+    CONDITIONAL = auto()  # for members, in bulk, or second-hand
     PER_MEASURE = auto()  # the price only of goods that are sold by weight
     OTHER = auto()  # shipping, a saving, an instalment
 
@@ -20,6 +21,12 @@ class Meaning(Enum):
 def read_label(tag: PriceTag) -> Meaning:
     label, label_is_attached = _nearest(tag.before.split(EDGE)[::-1])
     suffix, suffix_is_attached = _nearest(tag.after.split(EDGE))
+    if (
+        phrases.RECENT_LOW.search(label)
+        and phrases.PRICE_LABEL.search(label)
+        and not phrases.FORMER_LABEL.search(label[-35:])
+    ):
+        return Meaning.OTHER
     label = label[-35:]
     is_remark = _is_remark(label, label_is_attached)
     names_price = phrases.PRICE_LABEL.search(label)
@@ -45,7 +52,7 @@ def read_label(tag: PriceTag) -> Meaning:
         return Meaning.DOUBTFUL
     own_words = ("" if is_remark else label, suffix if suffix_is_attached else "")
     if any(map(phrases.CONDITIONAL_LABEL.search, own_words)):
-        return Meaning.DOUBTFUL
+        return Meaning.CONDITIONAL
     if phrases.REGULAR_LABEL.search(label):
         return Meaning.REGULAR
     return Meaning.PRICE if names_price else Meaning.UNSAID

@@ -11,6 +11,7 @@ from gpoks.content.products.roles import Role
 from gpoks.content.products.title import Title
 
 _LARGEST_CARD = 50  # pieces of text
+_LONE_CARD = 6
 _INHERITED = frozenset({Role.HIDDEN, Role.OVERLAY, Role.RELATED, Role.SITE})
 _NONE: frozenset[Role] = frozenset()
 
@@ -104,7 +105,17 @@ class Layout:
                 if element.has_link or element.has_heading:
                     first_class = element.node.attrs.sget("class").strip().partition(" ")[0]
                     groups[element.parent, element.tag, first_class].add(element)
-        return {card for group in groups.values() for card in _cards_among(group)}
+        cards = {card for group in groups.values() for card in _cards_among(group)}
+        return cards | {
+            element for group in groups.values() for element in group if self._names_another_item(element)
+        }
+
+    def _names_another_item(self, element: Element) -> bool:
+        """A card with no others beside it is known by its heading, which links to another page."""
+        if self.title is None or element.start < self.title.element.end or element.size > _LONE_CARD:
+            return False
+        first = self.page.texts[element.start].element
+        return first.in_link and any(one.tag in HEADINGS for one in first.lineage(3))
 
     def _sections_headed_as_related(self) -> set[Element]:
         """What such a heading opens, or else what follows it, up to the next heading of its kind."""

@@ -23,6 +23,8 @@ FORMER_LABEL = any_of(r"""
     precio (?:anterior|recomendado|de lista), adviesprijs, ord\. ?pris, før\b, førpris, tidigare, p[uůô]vodn,
     b[ěe]žná, stara cena, najniższa cena, старая цена, стара ціна, tavahind, [原定市][价價], 市[场場][价價],
     建議售價, 参考価格, 希望小売価格, 정가, 정상가, 소비자가""")
+# The lowest price of the last 30 days, which shops in the EU must show beside a reduced one.
+RECENT_LOW = re.compile(r"\b30\W{0,2}(?:\w+ )?(?:da[yg]|tage|jours|giorni|d[ií]as|dn[iíůe]|päiv|nap|zile|дн)")
 REGULAR_LABEL = any_of(r"regular, reg\., normal, régulier, habitual, 通常")
 # Before an amount that is not the product's price.
 OTHER_LABEL = any_of(r"""
@@ -38,11 +40,13 @@ OTHER_LABEL = any_of(r"""
     배송비, 적립, transport, tarne, piegāde, pristatym, μεταφορικ, ongkir, vận chuyển, tiết kiệm,
     ค่าจัดส่ง, משלוח, شحن, توصيل""")
 CONDITIONAL_LABEL = any_of(r"""
+    (?:used|refurbished|pre-owned|gebraucht|occasion|usato|usado)\W+(?:\d+\W+)?(?:from|ab|dès|da|desde)\W*$,
+    buy \d+ for,
     members?\b, loyalty, club, subscri, with (?:\w+ )?(?:\w+ )?(?:code|card|coupon), used\W*$,
     mitglied, abo\b, mit code, adhérent, abonn, socios?\b, medlem, по карте, с картой, промокод""")
 INSTALMENTS = re.compile(r"\d ?(?:x|×|fois)(?: de| sem juros| sans frais)?(?: de)?\W*$|=\s*$")
 # A label that ends so leads up to the amount.
-LEADS_ON = re.compile(r"(?:\b(?:of|from|over|above|ab|von|de|dès|da|desde|vanaf|od|от)|:)$")
+LEADS_ON = re.compile(r"(?:\b(?:of|from|over|above|ab|von|de|dès|da|desde|vanaf|od|от|for)|:)$")
 # With one of these, "delivery" is a remark beside the price and not the label of a charge.
 INCLUDED = any_of(r"""
     free, in[ck]l, gratis, grátis, gratuit, offerte, kostenlos, \w+frei, fri\b, darmow, zdarma, zadarmo,
@@ -65,6 +69,8 @@ WITHOUT_TAX = any_of(r"""
     netto, ht\b, hors taxe, s(?:in|em) iva, iva esclusa, bez (?:dph|vat|pvn), fără tva, без ндс, ekskl?\. m,
     税抜, 税別, 未稅""")
 RELATED_HEADING = any_of(r"""
+    (?:other|more) (?:products|items), (?:pairs?|goes) (?:well|it), (?:weitere|andere) (?:produkte|artikel),
+    autres produits, altri prodotti, otros productos, outros produtos, andere producten, inne produkty,
     related, similar, recommend, you (?:may|might), also (?:bought|viewed|like), recently viewed,
     bought together, customers who, more from, complete the, accessories, ähnliche, kunden kauften, zubehör,
     könnte (?:ihnen|dir), similaires, aimerez, simili, correlati, potrebbe, relacionados, también, também,

@@ -87,6 +87,8 @@ def _is_bare_price(line: str, start: int, end: int, amount: Amount, roles: froze
     """A number with no currency is a price only if its element, its label or a dash for cents says so."""
     if not _NO_WORD.fullmatch(line, amount.end, end) or (amount.end == end and _UNIT.match(line, end)):
         return False
+    if line[amount.end : end].lstrip().startswith(("x", "×")):  # how many instalments
+        return False
     is_marked = Role.PRICE in roles or line[amount.end : end] in (",-", ".-", ":-")
     if is_marked and _NO_WORD.fullmatch(line, start, amount.start):
         return True
@@ -117,7 +119,7 @@ def _neighbours(page: Page, text: Text, step: int, title: Element | None) -> str
 def _has_amount(text: Text, language: str | None) -> bool:
     if not _DIGITS.search(text.words):
         return False
-    if _AMOUNT_ALONE.fullmatch(text.words) and not text.words.lower().endswith(("x", "×", "x de")):
+    if _AMOUNT_ALONE.fullmatch(text.words) and not text.words.lower().endswith(("x", "×", "x de", " for")):
         return True
     return any(amount.sign for amount in find_amounts(text.words[:80], language))
 

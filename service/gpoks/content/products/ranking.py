@@ -32,6 +32,7 @@ _MEANING_POINTS = {
     Meaning.PRICE: 1.5,
     Meaning.REGULAR: -0.5,
     Meaning.DOUBTFUL: -2,
+    Meaning.CONDITIONAL: -2,
     Meaning.PER_MEASURE: -3,
     Meaning.OTHER: -8,
 }
@@ -47,6 +48,7 @@ class Ranked:
     score: float
     is_former: bool  # struck out, or labelled as an earlier or a list price
     is_plain: bool  # in the main part, with nothing to say that it is some other amount
+    is_aside: bool = False  # an extra's or another item's price, or one on conditions
 
 
 def rank(layout: Layout, tags: list[PriceTag], buy_buttons: list[int]) -> list[Ranked]:
@@ -56,8 +58,12 @@ def rank(layout: Layout, tags: list[PriceTag], buy_buttons: list[int]) -> list[R
     # Where prices carry a sign, a bare number is more likely a count or a rating.
     expects_sign = any(tag.sign and Role.PRICE in tag.roles for tag in main_tags)
     entries = []
+    # Where tax is added only at the checkout, the one price that is shown is without it.
+    is_all_untaxed = all(Role.WITHOUT_TAX in tag.roles for tag in main_tags if Role.PRICE in tag.roles)
     for place, tag in enumerate(tags):
         roles, meaning = _own_roles(tag, tags[max(0, place - 2) : place + 3]), read_label(tag)
+        if is_all_untaxed and Role.PRICE in roles:
+            roles.discard(Role.WITHOUT_TAX)
         own_points = sum(_ROLE_POINTS.get(role, 0) for role in roles - {Role.PRICE})
         own_points += _MEANING_POINTS.get(meaning, 0) - min(4, max(0, tag.letters - _LONGEST_PLAIN_TAG) / 8)
         score = (
@@ -71,8 +77,19 @@ def rank(layout: Layout, tags: list[PriceTag], buy_buttons: list[int]) -> list[R
         is_plain = (
             own_points > -1 and not layout.region(tag.text.element) and bool(tag.sign or not expects_sign)
         )
-        entries.append(Ranked(tag, score, is_former, is_plain))
+        is_aside = _is_aside(tag, roles, meaning) or layout.in_card(tag.text.element)
+        entries.append(Ranked(tag, score, is_former, is_plain, is_aside))
     return sorted(_compared(entries, layout), key=lambda entry: -entry.score)
+
+
+def _is_aside(tag: PriceTag, roles: set[Role], meaning: Meaning) -> bool:
+    if meaning in (Meaning.OTHER, Meaning.CONDITIONAL) or Role.CONDITIONAL in roles:
+        return True
+    # What is ticked is added to the product, while a variant is chosen with a radio button.
+    return any(
+        element.tag in ("label", "li") and element.node.css_first("input[type=checkbox]") is not None
+        for element in wrappers(tag.text)
+    )
 
 
 def _own_roles(tag: PriceTag, nearby: list[PriceTag]) -> set[Role]:
@@ -112,7 +129,9 @@ def _compared(entries: list[Ranked], layout: Layout) -> list[Ranked]:
         low, high = sorted((one, other), key=lambda entry: entry.tag.value)
         if _is_discount(low, high, between=other.tag.before):
             bonus[low.tag] = _DISCOUNT_POINTS
-            if high.is_former:
+            if high.is_former or (
+                Role.REGULAR in high.tag.roles - low.tag.roles and Role.PRICE in low.tag.roles
+            ):
                 replaced[high.tag.value] = max(replaced.get(high.tag.value, 0), low.score + _DISCOUNT_POINTS)
     start = layout.title.element.end if layout.title else 0
     first = next((entry for entry in plain if entry.tag.text.index >= start and not entry.is_former), None)

@@ -56,7 +56,7 @@ _WORDS = {
     r"savings?|save|saved|yousave|economy|economi[ea]|coupon|voucher|cashback|bonus|points|rewards?|"
     r"instal+ments?|monthly|month|financ\w+|credit|leasing|parcel\w+|cuotas?|emi|warranty|insurance|"
     r"deposit|fee|eco ?(?:tax|part)\w*|trade in|"
-    r"discount (?:amount|value)|price diff\w*",
+    r"discount (?:amount|value)|price diff\w*|omnibus",
     Role.PER_UNIT: r"per ?unit|ppu|unit ?price|price ?unit|grundpreis",
     Role.CONDITIONAL: r"members?|loyalty|club|subscri\w+|used|wholesale|tier",
     Role.WITHOUT_TAX: r"(?:ex|excl|excluding|without|no|bez) ?(?:vat|tax|gst|dph|btw)|netto|net",

@@ -34,7 +34,7 @@ def find_stock_signs(layout: Layout) -> StockSigns:
     texts = [text for text in page.texts if not layout.region(text.element) and not layout.in_title(text)]
     buttons: list[Text] = []
     disabled: list[Text] = []
-    in_stock = sold_out = None
+    in_stock = sold_out = waiting_list = None
     for text in sorted(texts, key=layout.distance_from_title)[:_MOST_TEXTS]:
         words, distance = text.words.lower(), layout.distance_from_title(text)
         # Far below a sold-out notice, a button is for something else.
@@ -52,7 +52,11 @@ def find_stock_signs(layout: Layout) -> StockSigns:
             (disabled if is_disabled else buttons).append(text)
         elif is_near and phrases.IN_STOCK.search(words) and _is_about_the_product(words, around):
             in_stock = in_stock or text
+        elif is_near and phrases.WHEN_BACK.search(words) and any(one.tag == "button" for one in around):
+            waiting_list = waiting_list or text
     is_labelled = sold_out is not None and _is_labelled(page, sold_out)
+    if not (buttons or in_stock):
+        sold_out = sold_out or waiting_list
     return StockSigns(
         buttons, disabled, in_stock, sold_out, is_labelled, bool(disabled) and _has_variants(page, texts)
     )

@@ -18,6 +18,11 @@ BUY = any_of(r"""
 NOTIFY = any_of(r"""
     notify, e-?mail me, remind, wait ?list, wish, benachrichtig, prévenez, alert, av[ií]s[aes], powiadom,
     bevaka, hlídat, сообщить, уведомить, повідомити, 通知, 알림""")
+# On a button that stands in the buy button's place.
+WHEN_BACK = any_of(r"""
+    (?:notify|e-?mail|alert) me when (?:\w+ )?(?:available|back), join (?:the )?wait ?list,
+    bei verfügbarkeit benachrichtig, prévenez-moi (?:lorsque|quand), avise-me quando, avísame cuando,
+    avvisami quando, powiadom (?:mnie )?o dostępności, сообщить о поступлении, 再入荷""")
 SOLD_OUT = any_of(r"""
     out[ -]of[ -]stock, sold[ -]?out, (?:no longer|not(?: currently)?) (?:available|in stock), unavailable,
     no stock, discontinued, (?:listing|auction) (?:has |was )?ended, cannot be (?:ordered|purchased),

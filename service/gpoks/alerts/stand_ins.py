@@ -18,6 +18,9 @@ _SEVERAL_LINES = 3
 _SAMPLED = 16  # lines from each of a page's top, middle and bottom
 _ERROR_OBJECT = 300  # characters; JSON that only says what went wrong is shorter
 
+_HEAD = 4096  # bytes in which a long page's <meta> elements are looked for
+
+_NUMBER = re.compile(r"\d+")
 _has_word = re.compile(r"[^\W_]").search
 _TOP_LEVEL_KEY = re.compile(r'^  ("[^"\n]*"):', re.M)
 _PASSWORD_FIELD = re.compile(rb"""<input\b[^<>]{0,500}?\btype\s*=\s*["']?password""", re.I)
@@ -28,6 +31,9 @@ _SIGNS = {
     "noindex": re.compile(rb"<meta\b[^<>]{0,200}noindex", re.I),
     "reload": re.compile(rb"""http-equiv\s*=\s*["']?refresh|location\.reload""", re.I),
 }
+
+# These are known of a long page too, so they can give away an answer that comes within the site's menus.
+_HEAD_SIGNS = {"noindex in head": b"noindex", "reload in head": b'http-equiv="refresh'}
 
 
 class Outline(NamedTuple):
@@ -40,18 +46,26 @@ class Outline(NamedTuple):
     size: int  # characters of text
     lines: list[int]  # checksums of a sample; for JSON, of its keys
     has_password_field: bool
-    signs: list[str]  # looked for only in a short page
+    signs: list[str]  # a form or a frame is looked for only in a short page
 
 
 def outline_of(body: bytes, url: str, status: int, kind: str, title: str | None, text: str) -> Outline:
     lines = _TOP_LEVEL_KEY.findall(text) if kind == "json" else text.split("\n")
     if len(lines) > 3 * _SAMPLED:
         lines = [*lines[:_SAMPLED], *lines[:: len(lines) // _SAMPLED][:_SAMPLED], *lines[-_SAMPLED:]]
-    checksums = [crc32(line.encode(errors="replace")) for line in filter(_has_word, lines)]
+    sample = "\n".join(filter(_has_word, lines)).encode(errors="replace")
+    checksums = list(map(crc32, sample.split(b"\n"))) if sample else []
     is_html = kind == "html"
     password = is_html and (b"assword" in body or b"PASSWORD" in body) and bool(_PASSWORD_FIELD.search(body))
-    signs = [name for name, sign in _SIGNS.items() if is_html and len(text) < SHORT and sign.search(body)]
+    signs = _signs(body, is_short=len(text) < SHORT) if is_html else []
     return Outline(kind, url, status, title, len(text), checksums, password, signs)
+
+
+def _signs(body: bytes, *, is_short: bool) -> list[str]:
+    signs = [name for name, sign in _SIGNS.items() if sign.search(body)] if is_short else []
+    head = body[:_HEAD].lower()
+    signs += [name for name, word in _HEAD_SIGNS.items() if word in head]
+    return [*signs, "captcha"] if b"data-sitekey" in body else signs
 
 
 def why_not_the_page(answer: Outline, page: Outline | None, asked_for: str) -> str | None:
@@ -60,8 +74,11 @@ def why_not_the_page(answer: Outline, page: Outline | None, asked_for: str) -> s
         return "the site answered HTTP 202 Accepted, which means that the page is not ready"
     if answer.has_password_field and _is_sign_in_form(answer, page, asked_for):
         return "the site asks to sign in, so a cookie or other credential is missing or has expired"
-    if page is None or answer.size >= max(SHORT, _SLIVER * page.size) or _has_lines_of(answer, page):
+    if page is None or answer.size >= max(SHORT, _SLIVER * page.size) or _counts_in_title(answer, page):
         return None
+    if _has_lines_of(answer, page):
+        sign = _sign_within_menus(answer, page)
+        return sign and f"little but the site's menus is left, and {sign}"
     if answer.kind in ("html", "text") and page.kind not in ("html", "text"):
         return (
             f"a short {'web page' if answer.kind == 'html' else 'text'} came in place of the usual document"
@@ -75,7 +92,9 @@ def why_not_the_page(answer: Outline, page: Outline | None, asked_for: str) -> s
 
 def is_like(answer: Outline, other: Outline) -> bool:
     """Whether the two are much the same page."""
-    return _has_lines_of(answer, other) or (answer.title, answer.lines) == (other.title, other.lines)
+    if _has_lines_of(answer, other):
+        return set(answer.signs) - {"form", "frame"} <= set(other.signs)
+    return (answer.title, answer.lines) == (other.title, other.lines)
 
 
 def _is_sign_in_form(answer: Outline, page: Outline | None, asked_for: str) -> bool:
@@ -96,6 +115,28 @@ def _has_lines_of(answer: Outline, page: Outline) -> bool:
     shared = sum(map(set(page.lines).__contains__, answer.lines))
     has_its_title = answer.title is not None and answer.title == page.title
     return shared > 0 and (has_its_title or shared >= _OWN_LINES * len(answer.lines))
+
+
+def _counts_in_title(answer: Outline, page: Outline) -> bool:
+    """Whether "8 jobs" became "0 jobs", which only the page itself would say."""
+    titles = answer.title or "", page.title or ""
+    return titles[0] != titles[1] and _NUMBER.sub("0", titles[0]) == _NUMBER.sub("0", titles[1])
+
+
+def _sign_within_menus(answer: Outline, page: Outline) -> str | None:
+    """A list that was emptied also leaves only the menus, so the loss of text is not enough here."""
+    if answer.kind != "html" or page.size < _WORTH_MISSING or answer.size > page.size / 2:
+        return None
+    new = set(answer.signs) - set(page.signs)
+    if "captcha" in new:
+        return "a robot check has come"
+    if "reload in head" in new:
+        return "it reloads itself"
+    if answer.title != page.title and _path(answer.url) != _path(page.url):
+        return "it has another title and address"
+    if answer.title != page.title and "noindex in head" in new:
+        return "it has another title and asks not to be indexed"
+    return None
 
 
 def _is_another_short_page(answer: Outline, page: Outline) -> bool:

@@ -27,20 +27,28 @@ _ID = r"""
 """
 _VALUE = re.compile(
     rf"""
-    (?: (?=[-−+\d]) | (?<![A-Za-z0-9])(?=[A-Za-z]) )  # passes over most characters in one test
+    (?: (?=[-−+▲▼↑↓\d]) | (?<![A-Za-z0-9])(?=[A-Za-z]) )  # passes over most characters in one test
     (?:(?P<date> \d{{4}}-\d\d-\d\d(?:[T ](?-x:{_CLOCK}))?
               | \d{{4}}[ ]?[年년][ ]?\d\d?[ ]?[月월][ ]?\d\d?[ ]?[日일] | \d\d?月\d\d?日
               | (?<![.\w])(?:\d\d?[./]\d\d?[./](?:19|20)\d\d | (?:19|20)\d\d[./]\d\d?[./]\d\d?) )(?!\d)
     | (?P<clock> (?-x:{_CLOCK}) | \d\d?[時时]\d\d?分(?:\d\d?秒)? )(?!\d)
     | (?<![A-Za-z0-9])(?P<id> {_ID} )(?![A-Za-z0-9])
-    | (?P<number> (?:(?<![\w)])[-−+])? (?:\d{{1,3}}(?:[ \xa0\u202f]\d{{3}}(?!\d))+|\d+)(?:[.,'’٫٬]\d+)* )
-    | \b(?P<one> [Aa]n?|eine[mr]|une?|una|uma?|een|ett|en )(?=[ ]) )
+    | (?P<number> (?:[▲▼↑↓][ ]?)? (?:(?<![\w)])[-−+])?
+                 (?:\d{{1,3}}(?:[ \xa0\u202f]\d{{3}}(?!\d))+|\d+)(?:[.,'’٫٬]\d+)* )
+    | \b(?P<one> [Aa]n?|eine[mr]|une?|una|uma?|een|ett|en )(?=[ ])
+    | \b(?P<none> No|Keine|Aucun|Sin|Sem|Nessun )(?=[ ](?i:[ck]omm?ent|repl[iy]|likes|views|votes)) )
     """,
     re.X,
 )
-_SCALE = re.compile(r" ?(?:[kKMB](?![^\W\d])|[万萬亿億千천만])")
+# What a number takes on as it grows: "1.2K", "1,2 Mio.", and the units of a short duration such as "2h 5m".
+_SCALE = re.compile(
+    r" ?(?:[kKMB](?![^\W\d])|[万萬亿億千천만]|(?:Tsd|Mio|Mrd|tys|tis|mln|тыс|тис|млн)\b\.?"
+    r"|(?:thousand|million|billion|bn|mil|lakh|rb|jt)\b)|(?:[dhm] \d\d?)*(?:[smhdwy]|mo|min)\b"
+)
 _WORD = r"[^\s\d,.:;|()\"/]+"
-_COUNTED = re.compile(r" ([^\W\d_]{3,})")
+_COUNTED = re.compile(r" ([^\W\d_]{3,}+)(?!: \d)")  # in "Points: 3 Comments: 5", the 3 counts no comments
+_PLURAL_VERBS = {" is ": " are ", " has ": " have ", " was ": " were "}
+_IRREGULAR = {"people": "person", "children": "child"}
 _MONTH_AFTER = re.compile(
     rf"(?:st|nd|rd|th|er|º|\.)?[ -](?:de |of )?({_WORD})(\.)?(?:,?[ -](?:de )?(\d{{4}})\b)?"
 )
@@ -94,7 +102,13 @@ def _parse(line: str) -> ParsedLine:
         if value:
             values.append(value)
         position = value.end if value else match.end()
-    return ParsedLine(masked(line, tuple(values)), tuple(values))
+    look = masked(line, tuple(values))
+    for value in values:
+        if value.unit and (
+            plural := _PLURAL_VERBS.get(verb := line[value.end : line.find(" ", value.end + 1) + 1])
+        ):
+            look = look.replace(f"{NUMBER} {value.unit}{verb}", f"{NUMBER} {value.unit}{plural}")
+    return ParsedLine(look, tuple(values))
 
 
 def _value_at(line: str, match: re.Match[str], floor: int) -> Value | None:
@@ -123,6 +137,7 @@ def _value_at(line: str, match: re.Match[str], floor: int) -> Value | None:
 
 def _stem(word: str) -> str:
     """One spelling for "reply" and "replies", or "комментарий" and "комментариев"."""
+    word = _IRREGULAR.get(word, word)
     return word if word.isupper() else word[:3] + word[3:].rstrip(_PLURAL_ENDINGS)
 
 

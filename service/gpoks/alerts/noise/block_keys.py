@@ -8,8 +8,9 @@ from typing import NamedTuple
 from gpoks.alerts.noise.differences import Block, Change
 from gpoks.alerts.noise.quoting import quote_lines
 from gpoks.alerts.noise.shapes import key
+from gpoks.alerts.noise.statuses import may_be_negation, tells_availability
 from gpoks.content.line_values import ID, TIME, masked, parse_line
-from gpoks.content.offers.cautions import AVAILABILITY, STATUS
+from gpoks.content.offers.cautions import STATUS
 from gpoks.content.time_words import time_words
 
 # Stored beside the keys of any block. Without it, no block's place need be found, which is costly.
@@ -44,14 +45,17 @@ class ChangedBlock:
     def is_short(self) -> bool:
         return any(len(side.strip()) < _SHORT for side in self.sides)
 
-    @property
+    @cached_property
     def is_status(self) -> bool:
         """Not caring that something sold out says nothing about its coming back."""
         if not self.is_short:
             return False
-        if len(self.sides) == 2:
-            return all(STATUS.search(side) or _TRUTH_VALUE.search(side.strip()) for side in self.sides)
-        return AVAILABILITY.search(self.sides[0]) is not None
+        if any(len(side.strip()) < _SHORT and tells_availability(side) for side in self.sides):
+            return True
+        return len(self.sides) == 2 and (
+            may_be_negation(*self.sides)
+            or all(STATUS.search(side) or _TRUTH_VALUE.search(side.strip()) for side in self.sides)
+        )
 
     @property
     def example(self) -> str:
@@ -80,7 +84,9 @@ class ChangedBlock:
         if self.change.kind == "json" or max(len(self.went), len(self.came)) > _FEW_LINES:
             return False
         return all(
-            len(line) >= _SHORT or not (parse_line(line).values or STATUS.search(line)) for line in lines
+            len(line) >= _SHORT
+            or not (parse_line(line).values or STATUS.search(line) or tells_availability(line))
+            for line in lines
         )
 
     def line_keys(self) -> list[str]:

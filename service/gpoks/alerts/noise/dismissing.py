@@ -138,7 +138,7 @@ def _worded_rule(value: MovedValue, moved: int) -> _Rule:
     what = f"the {value.noun} in {quote_around(value.text, value.new.start)}"
     if _may_widen(value, moved) and not _VAGUE_NAME.fullmatch(value.name):
         # "12 comments" says what it counts, while "Sum: 12" may lean on its heading.
-        enough = 2 if value.new.unit else _LIST
+        enough = 2 if value.new.unit or value.page.kind == "feed" else _LIST
         if (wording_key := value.by_wording()) and value.page.count_wording(value.wording) >= enough:
             return _Rule(
                 [wording_key], f"numbers worded {quote(value.wording_shown)}, in any line", value.example

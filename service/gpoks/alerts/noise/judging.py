@@ -23,6 +23,7 @@ class Judgement:
     noise_before: frozenset[int] = frozenset()  # indexes of the lines that are explained
     noise_after: frozenset[int] = frozenset()
     memory: dict[str, Any] = field(default_factory=dict)  # to pass with the resource's next change
+    hides_content: bool = False  # whether a known placeholder took the content's place
 
 
 def judge(
@@ -49,6 +50,13 @@ def judge(
     return _Trial(change, dismissals, known, automatic, now).judgement()
 
 
+def without_hidden_content(memory: dict[str, Any] | None) -> dict[str, Any]:
+    """The memory once the user has been told that the content is gone. Its return is then news too."""
+    known = Memory(memory)
+    known.put(_HIDDEN_CONTENT)
+    return known.stored()
+
+
 class _Trial:
     """Weighs one change. `_unproven` counts differences that only look like noise so far."""
 
@@ -66,6 +74,7 @@ class _Trial:
         values = [value for _, values in self._lines for value in values]
         self._evidence = Evidence(memory, values if automatic else [], now)
         self._used: set[int] = set()
+        self._hides_content = False
         self._dismissed: list[str] = []
         self._proven: list[str] = []
         self._unproven = self._unexplained = 0
@@ -82,6 +91,7 @@ class _Trial:
             frozenset(self._noise_before),
             frozenset(self._noise_after),
             self._memory.stored(),
+            self._hides_content,
         )
 
     def _weigh_differences(self) -> None:
@@ -93,7 +103,8 @@ class _Trial:
         for move in change.moves:
             if self._explains_move(move):
                 self._mark(move.old, move.new)
-        whole = self._explains_stub(stub_of(change))
+        whole = self._explains_stub(stub := stub_of(change))
+        self._hides_content = whole and stub is not None and stub.content_went
         for block in change.blocks:
             if whole or self._explains_block(ChangedBlock(change, block)):
                 self._mark(block.old, block.new)

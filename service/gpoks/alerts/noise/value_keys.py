@@ -8,16 +8,19 @@ from gpoks.alerts.noise.differences import Change, EditedLine
 from gpoks.alerts.noise.page import Label, has_words
 from gpoks.alerts.noise.quoting import quote
 from gpoks.alerts.noise.shapes import key
+from gpoks.alerts.noise.statuses import tells_availability
 from gpoks.content.currencies import sign_beside
 from gpoks.content.line_values import NUMBER, TIME, parse_line
 from gpoks.content.moments import has_aged
-from gpoks.content.offers.cautions import AVAILABILITY, COST, DEADLINE, as_words
+from gpoks.content.offers.cautions import COST, DEADLINE, as_words
 
 AGES = key("ages")
 ANYTHING = "anything"
 _HEADLINE = 25  # characters; a label this long names an item, not a field
 _NEXT_WORD = re.compile(r" [^\W\d_]+|")
 _LAST_WORD = re.compile(r"[^\W\d_]+:? $")
+# All else on a price's line, where the sign is money only in its own country: "Ft", "R", "Rs.".
+_LOCAL_SIGN = re.compile(r" ?[A-Z][a-z]?\.? ?")
 _SEPARATOR = re.compile("[|·•;]")
 _FIELD_NAME = re.compile(r"[^\W\d_]+ ?[:=：] ?$")
 
@@ -80,13 +83,17 @@ class MovedValue:
         above = "" if self.path or self.index == 0 else self.page.look(self.index - 1)
         heading = above if len(above) < _HEADLINE and NUMBER not in above else ""
         return bool(
-            sign_beside(self.text, self.new.start, end, None) or COST.search(f"{heading} {self.name}")
+            sign_beside(self.text, self.new.start, end, None)
+            or _LOCAL_SIGN.fullmatch(self.text[: self.new.start] + self.text[end:])
+            or COST.search(f"{heading} {self.name}")
         )
 
     @cached_property
     def is_delicate(self) -> bool:
         """Whether it may be a price, a deadline or a stock, so that one item's says nothing of another's."""
-        return self.is_price or bool(DEADLINE.search(self.name) or AVAILABILITY.search(self.name))
+        return self.is_price or bool(
+            DEADLINE.search(self.name) or tells_availability(" ".join(self.name.split()))
+        )
 
     @property
     def noun(self) -> str:

@@ -41,6 +41,14 @@ _UPDATED = re.compile(
     r"aktualisiert|\bstand:|mis à jour|actualizado|更新",
     re.I,
 )
+_LATEST = re.compile(
+    r"\b(last|latest|letzte\w?|derni[eè]re?|[uú]ltim[oa]|laatste|senaste|seneste|siste|viimeisin|ostatni\w?|"
+    r"poslední|utolsó|последн\w+|останн\w+)\b|最新|最近|前回|최근",
+    re.I,
+)
+_EDITION = re.compile(
+    r"modif|build|up+dat|oppdat|opdat|a[ck]?tuali|änderung|mise à jour|aggiorn|wijzig|обновл|оновл", re.I
+)
 _MAYBE_UPDATED = re.compile(r"\bnow\b|^\W*time\W*$|\bstand\b", re.I)
 _QUANTITY = re.compile(r"(?<![\w.])\d+(?!\w|\.\d)|\d\s?%")
 _BETWEEN_WORDS = re.compile(r"_|(?<=[a-z])(?=[A-Z])")
@@ -78,6 +86,4 @@ def names_a_time(label: str) -> bool:
 
 
 def names_an_event(label: str) -> bool:
-    return bool(
-        re.search(r"\b(last|latest)\b(?! (modif|build|update))", label, re.I) or AVAILABILITY.search(label)
-    )
+    return bool((_LATEST.search(label) and not _EDITION.search(label)) or AVAILABILITY.search(label))

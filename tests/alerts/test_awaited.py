@@ -12,11 +12,14 @@ COMING = {
     "the only entry is another one": ("Kettle in stock", "Toaster in stock"),
     "it becomes whole words": ("Brain stocking", "In stock"),
     "it is part of a longer word": ("Nothing", "Again stockpiled"),
+    "it is denied no more": ("Kettle: not in stock", "Kettle: in stock"),
+    "it was only promised": ("Tell me when back in stock", "In stock"),
     "it spans two lines": ("Not in\nsight", "Not in\nstock"),
 }
 STAYING = {
     "its line is edited": ("Kettle in stock, 20 EUR", "Kettle in stock, 25 EUR"),
     "its count moves": ("In stock: 5", "In stock: 4"),
+    "its count turns singular": ("2 kettles in stock", "1 kettle in stock"),
     "its item moves": ("Kettle\nIn stock\nToaster\nSold out", "Toaster\nSold out\nKettle\nIn stock"),
     "a line comes above it": ("In stock", "Sale\nIn stock"),
 }

@@ -86,6 +86,23 @@ def test_conditions_that_lose_their_number_say_so_once(api, site):
     assert (watch.alerts_on("199"), watch.resource["warnings"]) == ([True], [])
 
 
+def test_conditions_that_cannot_read_their_number_alert_on_any_new_one(api, site):
+    watch = Watch(api, site, below=200)
+    assert watch.alerts_on("$250", "<s>$250</s> $220", "<s>$250</s> $150") == [None, True, True]
+
+
+def test_a_sold_out_notice_that_goes_is_an_alert_once(api, site):
+    watch = Watch(api, site, product=True, below=100)
+    pages = (f"<h1>Kettle</h1><p class=price>{rest}" for rest in ("$250<p>Sold out", "$250", "$240"))
+    assert watch.alerts_on(*pages) == [None, True, False]
+
+
+def test_a_value_that_proves_to_have_been_misread_alerts(api, site):
+    watch = Watch(api, site, below=1000)
+    assert watch.alerts_on("<html lang=en>1.099 €", "<html lang=en>999 €") == [None, True]
+    assert "may have meant 1099" in watch.change["summary"]
+
+
 def test_an_ambiguous_number_is_settled_by_the_language_or_an_earlier_value_or_reported(api, site):
     watch = Watch(api, site)
     watch.show("<p>1.299</p>")

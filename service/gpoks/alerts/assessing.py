@@ -1,5 +1,6 @@
 """Whether a change is an alert, and what to say of it."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,9 +10,12 @@ from gpoks.alerts.awaited import sightings
 from gpoks.alerts.conditions import Conditions
 from gpoks.alerts.edits import Edits, LineEdit
 from gpoks.alerts.excerpts import excerpt_of, most_telling_first
+from gpoks.alerts.format_edits import fitted_to_format
 from gpoks.alerts.values import Move, Track, move_of
 from gpoks.content.fingerprints import MISSING
 from gpoks.content.measures import Measure
+
+_DIGIT = re.compile(r"\d")
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,11 +43,13 @@ class Assessment:
     removed: int
     excerpt: str
     noise_memory: dict[str, Any]
+    is_placeholder: bool = False  # held back as a placeholder's coming, which must not last
 
 
 def assess(before: str, after: str, given: Circumstances) -> Assessment:
     """What the user waits for is an alert even if it looks like noise."""
     conditions, edits = given.conditions, Edits(before, after)
+    edits.lines = fitted_to_format(edits, given.kind, given.headings)
     judged = noise.judge(
         before, after, given.kind, given.dismissals, given.noise_memory, given.automatic, now=given.now
     )
@@ -54,7 +60,10 @@ def assess(before: str, after: str, given: Circumstances) -> Assessment:
     is_about_value = conditions.awaits_value or given.kind == "product"
     move = Move(False, None)
     if is_about_value or given.measure.currency:
-        move = move_of(given.track, given.measure, conditions, given.name)
+        unread = (
+            edits.texts(edit)[1] for edit in edits.lines if given.measure.value is None and edit not in churn
+        )
+        move = move_of(given.track, given.measure, conditions, given.name, any(map(_DIGIT.search, unread)))
     summary = "; ".join(filter(None, [move.summary, *map(str, seen)])) or _coming_or_going(before, after)
 
     is_awaited = bool(seen) or (is_about_value and move.fires)
@@ -79,6 +88,7 @@ def assess(before: str, after: str, given: Circumstances) -> Assessment:
         sum(edit.old is not None for edit in edits.lines),
         f"{move.summary}\n{excerpt}" if is_about_value and move.summary else excerpt,
         judged.memory,
+        is_noise and judged.hides_content,
     )
 
 

@@ -9,6 +9,9 @@ from gpoks.content.filters import Filters
 from gpoks.content.text import fold
 
 _MOST_EDITS_SEARCHED = 5000
+_QUALIFYING_WORDS = 3  # before a phrase, as in "not yet" or "tell me when"
+_STEM = 5  # letters that a word and its plural share
+_CLAUSE_END = re.compile(r"[.,:;|!?()] ")
 
 
 class Sighting(NamedTuple):
@@ -53,13 +56,22 @@ def _grows(sought: str, earlier: str, later: str) -> bool:
     return len(as_words.findall(later)) > len(as_words.findall(earlier))
 
 
+def _qualifiers(sought: str, line: str) -> set[str]:
+    """The words that lead up to it. "Not in stock" holds "in stock", which arrives when the "not" goes."""
+    clauses = (_CLAUSE_END.split(part[-60:])[-1] for part in line.split(sought)[:-1])
+    nearest = (clause.split()[-_QUALIFYING_WORDS:] for clause in clauses)
+    # After a number, as in "2 items in stock", the words only follow the count.
+    return {word for words in nearest if not any(map(str.isdigit, "".join(words))) for word in words}
+
+
 def _arrives_in_line(sought: str, earlier: str, later: str) -> bool:
     if sought not in later:
         return False
-    if _grows(sought, earlier, later):
+    if _grows(sought, earlier, later) or _qualifiers(sought, earlier) - _qualifiers(sought, later):
         return True
     # Both lines have it. If they share nothing else, they are about two things, like two entries of a feed.
     first, second = (
-        {word for word in words_of(line.replace(sought, " ")) if word.isalpha()} for line in (earlier, later)
+        {word[:_STEM] for word in words_of(line.replace(sought, " ")) if word.isalpha()}
+        for line in (earlier, later)
     )
     return bool(first and second) and first.isdisjoint(second)

@@ -21,7 +21,8 @@ class Track(NamedTuple):
     highest: str | None = None
 
     def after(self, measure: Measure, alerted: bool = False) -> Self:
-        in_stock = self.in_stock if measure.in_stock is None else measure.in_stock
+        is_unknown = measure.in_stock is None and not _lost_its_notice(self, measure)
+        in_stock = self.in_stock if is_unknown else measure.in_stock
         if (value := measure.value) is None:
             return self._replace(in_stock=in_stock, shown=False)
         text, currency = str(value), measure.currency or self.currency
@@ -39,20 +40,30 @@ class Move(NamedTuple):
     summary: str | None
 
 
-def move_of(track: Track, measure: Measure, conditions: Conditions, name: str | None) -> Move:
+def move_of(
+    track: Track, measure: Measure, conditions: Conditions, name: str | None, has_new_digits: bool = False
+) -> Move:
+    """`has_new_digits` says that the changed lines have numbers, of which one may be the value, unread."""
     old, new = None if track.last is None else Decimal(track.last), measure.value
     is_back = measure.in_stock is True and track.in_stock is False
     parts = ["back in stock"] if is_back else []
+    if _lost_its_notice(track, measure):
+        is_back, parts = True, ["no longer marked as sold out"]
     if measure.in_stock is False and track.in_stock is not False:
         parts.append("sold out")
     if new is None:
         # The user must hear that the conditions are blind, though a product that is sold out needs no price.
-        fires = measure.in_stock is not False and (track.shown or old is None)
+        fires = measure.in_stock is not False and (track.shown or old is None or has_new_digits)
         if fires and conditions.awaits_value:
             parts.append("no single number to compare")
     elif old is None or _changes_currency(track, measure):
         fires = old is not None or _is_beyond(new, conditions)
         parts.append(f"now {_amount(new, measure.currency)}")
+    elif _was_misread(old, new):
+        fires = True
+        parts.append(
+            f"now {_amount(new, measure.currency)}; the earlier {old} may have meant {old * 1000:.0f}"
+        )
     else:
         reference = Decimal(track.reference or old)
         moved_far = _has_moved(reference, new, conditions.moves_by)
@@ -67,8 +78,18 @@ def move_of(track: Track, measure: Measure, conditions: Conditions, name: str | 
     return Move(fires or is_back, (f"{label}: " if label else "") + ", ".join(parts) if parts else None)
 
 
+def _lost_its_notice(track: Track, measure: Measure) -> bool:
+    """Many shops say when a product is sold out, and only show its price when it is not."""
+    return track.in_stock is False and measure.in_stock is None and measure.value is not None
+
+
 def _changes_currency(track: Track, measure: Measure) -> bool:
     return None not in (track.currency, measure.currency) and track.currency != measure.currency
+
+
+def _was_misread(old: Decimal, new: Decimal) -> bool:
+    """Whether "1.099" became "999": its mark then parted thousands, whatever the page's language says."""
+    return old.as_tuple().exponent == -3 and 1 <= old < 1000 and new > 100 * old
 
 
 def _is_below(value: Decimal, conditions: Conditions) -> bool:

@@ -44,11 +44,11 @@ class HttpBackend:
         _check(fetch, answer)
         return Download(
             answer.body,
-            _sendable(answer.headers.get("content-type")),
+            sendable(answer.headers.get("content-type")),
             fetch.target.url,
             answer.status,
-            _sendable(answer.headers.get("etag")),
-            _sendable(answer.headers.get("last-modified")),
+            sendable(answer.headers.get("etag")),
+            sendable(answer.headers.get("last-modified")),
             memo=_url_hash(fetch.target),
         )
 
@@ -69,7 +69,7 @@ def _check(fetch: Fetch, answer: Answer) -> None:
         raise too_large(fetch.limit)
 
 
-def _sendable(value: str | None) -> str | None:
+def sendable(value: str | None) -> str | None:
     return value if value and _SENDABLE.fullmatch(value) else None
 
 

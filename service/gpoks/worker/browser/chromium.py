@@ -27,7 +27,16 @@ NO_NETWORK = (
     "--force-webrtc-ip-handling-policy=disable_non_proxied_udp",  # the headless shell's name for it
     "--disable-quic",
 )
-_FRUGAL = "--disable-gpu", "--disable-3d-apis"
+_DISABLED_FEATURES = (
+    # Each new window would start renderers for an address bar that nobody sees: over half of a render's CPU.
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,PreloadTopChromeWebUI",
+    "SpareRendererForSitePerProcess",
+    # Only the last --disable-features counts, so those that Playwright relies on are repeated.
+    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,LensOverlay",
+    "HttpsFirstBalancedModeAutoEnable,MediaRouter,PaintHolding,ThirdPartyStoragePartitioning,AimEnabled",
+    "AvoidCorsURLLoaderRestartOnRedirect,OptimizationHints,NetworkTimeServiceQuerying,PreconnectToSearch",
+)
+_FRUGAL = "--disable-gpu", "--disable-3d-apis", "--disable-features=" + ",".join(_DISABLED_FEATURES)
 
 
 class Chromium:

@@ -19,6 +19,7 @@ from gpoks.worker.jobs import Job
 
 MOST_REQUESTS = 1000
 MOST_BODIES = 10  # all the answers together may be this many times GPOKS_MAX_BODY
+_NEW_AT_ONE_PLACE = 5  # a GraphQL endpoint gets a few different queries, and a heartbeat endless ones
 _NOT_FETCHED = frozenset(
     {
         "Image",
@@ -65,11 +66,12 @@ class PageNetwork:
         self._own_chains: dict[str, bool] = {}  # by request id: whether it has stayed at our origin
         self._redirected: dict[str, Exchange] = {}
         self._tasks: set[asyncio.Task[None]] = set()
-        self._places: set[str] = set()
+        self._asked: dict[str, set[object]] = defaultdict(set)  # by place: its first few requests
+        self._open_and_new = 0
         self._bytes = self._requests = self._pages = 0
         self.exchanges: list[Exchange] = []
         self.page: Exchange | None = None  # the main frame's latest document
-        self.progressed_at = time.monotonic()  # when a place last answered for the first time
+        self.progressed_at = time.monotonic()  # when a new request was last answered
         self.opens_streams = False
         self.fatal: asyncio.Future[BaseException] = asyncio.get_running_loop().create_future()
 
@@ -78,11 +80,14 @@ class PageNetwork:
         if not self.fatal.done():
             self.fatal.set_result(error)
 
-    def is_busy(self, *, with_repeats: bool = True) -> bool:
-        return any(
-            each.is_pending and (with_repeats or each.request.place not in self._places)
-            for each in self.exchanges
-        )
+    @property
+    def is_busy(self) -> bool:
+        return any(each.is_pending for each in self.exchanges)
+
+    @property
+    def awaits_news(self) -> bool:
+        """Whether a request is open other than those that the page keeps repeating."""
+        return self._open_and_new > 0
 
     def handle(self, event: Event) -> None:
         self._requests += 1
@@ -104,26 +109,34 @@ class PageNetwork:
         await asyncio.gather(*self._tasks, return_exceptions=True)
 
     async def _answer(self, event: Event) -> None:
-        answer, reply = None, {"requestId": event["requestId"]}
-        if request := self._request_of(event):
-            self.exchanges.append(exchange := Exchange(request))
-            try:
-                answer = exchange.answer = await self._send(request)
-            except PollError as error:
-                if request.kind == "Page":
-                    raise
-                exchange.error = error.message
-            if request.place not in self._places:
-                self._places.add(request.place)
-                self.progressed_at = time.monotonic()
-            if answer and answer.status in REDIRECTS:
-                self._redirected[event["requestId"]] = exchange
-            elif answer and request.kind == "Page" and answer.status not in (204, 205):
-                self.page = exchange if self.page is None or is_html(answer) else self.page
-        if answer:
-            await self._reply("Fetch.fulfillRequest", reply | _response(answer))
-        else:
+        reply = {"requestId": event["requestId"]}
+        request = self._request_of(event)
+        exchange = await self._exchange(request) if request else None
+        if not (exchange and (answer := exchange.answer)):
             await self._reply("Fetch.failRequest", reply | {"errorReason": "Aborted"})
+            return
+        if answer.status in REDIRECTS:
+            self._redirected[event["requestId"]] = exchange
+        elif exchange.request.kind == "Page" and (self.page is None or _replaces_page(answer)):
+            self.page = exchange
+        await self._reply("Fetch.fulfillRequest", reply | _response(answer))
+
+    async def _exchange(self, request: PageRequest) -> Exchange:
+        self.exchanges.append(exchange := Exchange(request))
+        asked = self._asked[request.place]
+        if is_new := request.identity not in asked and len(asked) < _NEW_AT_ONE_PLACE:
+            asked.add(request.identity)
+        self._open_and_new += is_new
+        try:
+            exchange.answer = await self._send(request)
+        except PollError as error:
+            if request.kind == "Page":
+                raise
+            exchange.error = error.message
+        if is_new:
+            self._open_and_new -= 1
+            self.progressed_at = time.monotonic()
+        return exchange
 
     async def _send(self, request: PageRequest) -> Answer:
         if request.kind == "Page":
@@ -196,6 +209,10 @@ class PageNetwork:
             and self._own_chains.get(event.get("redirectedRequestId", ""), True)
         )
         return own
+
+
+def _replaces_page(answer: Answer) -> bool:
+    return is_html(answer) and answer.status not in (204, 205)
 
 
 def _is_icon_or_download(kind: str, headers: dict[str, str]) -> bool:

@@ -43,16 +43,14 @@ class Tab:
     async def settle(self, *, is_ready: bool = False, patience: float = PATIENCE) -> Snapshot:
         """Wait for requests, short timers and the text to come to rest.
 
-        A first request to a place is waited for as long as there is time, unless the page `is_ready`.
+        A new request is waited for as long as there is time, unless the page `is_ready`.
         """
         network, began, last = self._network, time.monotonic(), None
         while True:
             is_overdue = time.monotonic() - max(began, network.progressed_at) > patience
-            must_end = self._time_left() < QUIET or (
-                is_overdue and (is_ready or not network.is_busy(with_repeats=False))
-            )
+            must_end = self._time_left() < QUIET or (is_overdue and (is_ready or not network.awaits_news))
             requests = len(network.exchanges)
-            if (network.is_busy() and not must_end) or (snapshot := await self._snapshot()) is None:
+            if (network.is_busy and not must_end) or (snapshot := await self._snapshot()) is None:
                 await asyncio.sleep(_GLANCE / 2)
                 continue
             state = snapshot.text_hashes, requests, snapshot.awaits_timer

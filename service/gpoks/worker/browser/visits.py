@@ -12,6 +12,7 @@ from gpoks.worker.browser.exchanges import Exchange
 from gpoks.worker.browser.network import PageNetwork, is_html
 from gpoks.worker.browser.sessions import Rendered, Session, SessionExpired, end_of_form
 from gpoks.worker.browser.tab import Tab
+from gpoks.worker.http_backend import sendable
 from gpoks.worker.jobs import Job
 
 _DENIED = 401, 403
@@ -37,7 +38,7 @@ class Visit:
         if is_usable and is_html(answer):
             return await self._go_on(0)
         url = self._page.request.target.url
-        as_sent = Download(answer.body, answer.headers.get("content-type"), url, answer.status)
+        as_sent = Download(answer.body, sendable(answer.headers.get("content-type")), url, answer.status)
         return Rendered(self._unless_failed(as_sent), self._network.exchanges, True)
 
     @property
@@ -104,7 +105,9 @@ class Visit:
 
     def _url(self) -> str:
         url = self._tab.page.url
-        return locate(url).url if url.startswith("http") else self._page.request.target.url
+        url = locate(url).url if url.startswith("http") else self._page.request.target.url
+        # A form may have put the values there.
+        return url.partition("?")[0] if any("value" in step for step in self._job.steps) else url
 
     def _unless_failed(self, download: Download) -> Download:
         if download.status in GONE and self._job.filters.allow_missing:
@@ -139,7 +142,12 @@ class Visit:
         shown = await self._shown(selectors)
         if steps[field - 1]["fill"] in shown or self._job.method == "POST":
             return None
-        can_go_straight = has_password and same_origin(url, self._job.url)
+        # A search leaves nothing to resume, and the answer to a POST cannot be opened again.
+        if not self._submitted_secrets or (self._page.request.method == "POST" and url != self._job.url):
+            return None
+        posts = [each.answer for each in self._network.exchanges if each.request.method == "POST"]
+        is_sign_in = has_password or any(answer and answer.cookies for answer in posts)
+        can_go_straight = is_sign_in and same_origin(url, self._job.url)
         return Session(
             url if can_go_straight else self._job.url,
             url,

@@ -4,7 +4,7 @@
 
 Fails if an unchanged page costs over a fifth of Playwright's CPU, a change is missed, or memory grows.
 CPU and memory are those of this process and all below it: the site, the worker, its parser, the driver
-and Chromium. Both sides keep their browser running, and use a fresh context for each render.
+and Chromium. Both sides begin with their browser running, and use a fresh context for each render.
 """
 
 import argparse
@@ -21,7 +21,6 @@ from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
-from gpoks.worker.browser import pool
 from gpoks.worker.browser.installation import find_chromium
 from tests.support.rendering import Watched, rendering_worker, serve_react_shop, set_price
 from tests.support.site import Site
@@ -82,7 +81,6 @@ def memory_over(page: Watched, renders: int) -> list[float]:
 
 
 def main(polls: int, renders: int) -> bool:
-    pool.IDLE = 3600  # A restart would hide a leak.
     with Site() as site:
         url = serve_react_shop(site)
         plain = plain_playwright(url, 15)
@@ -97,7 +95,11 @@ def main(polls: int, renders: int) -> bool:
             print(f"later render: {cpu_of_each(lambda: page.poll(manual=True), 5) * 1000:.0f} ms")
             missed, changes = count_missed(page, site, 60)
             print(f"missed: {missed} of {changes} changes", flush=True)
+            own = psutil.Process().memory_info().rss
             sizes = memory_over(page, renders)
+            print(
+                f"MB of this process alone: {own / 1e6:.0f}, then {psutil.Process().memory_info().rss / 1e6:.0f}"
+            )
     sixth = max(renders // 6, 1)
     medians = [statistics.median(sizes[start : start + sixth]) for start in range(0, renders, sixth)]
     print(f"MB over {renders} renders, the median of each {sixth}:", *(f"{size:.0f}" for size in medians))

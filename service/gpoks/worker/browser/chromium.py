@@ -50,6 +50,7 @@ class Chromium:
 
     def __init__(self) -> None:
         self.on_request: Callable[[dict[str, Any]], None] | None = None
+        self.renders = 0
         self._playwright: Playwright | None = None
         self._driver: psutil.Process | None = None
         self._home = tempfile.TemporaryDirectory(prefix="gpoks-chromium-", ignore_cleanup_errors=True)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 RENDERS_AT_ONCE = 3
 IDLE = 30.0
+RENDERS_IN_A_LIFE = 25  # Chromium and its driver grow with use, and a new start costs about two renders.
 
 
 class ChromiumPool:
@@ -30,9 +31,11 @@ class ChromiumPool:
             try:
                 yield chromium
             finally:
-                self._idle[chromium] = asyncio.get_running_loop().call_later(
-                    IDLE if chromium.is_usable else 0, self._expire, chromium
-                )
+                chromium.renders += 1
+                if chromium.is_usable and chromium.renders < RENDERS_IN_A_LIFE:
+                    self._idle[chromium] = asyncio.get_running_loop().call_later(IDLE, self._expire, chromium)
+                else:
+                    self._close(chromium)
 
     def _take_idle(self) -> "Chromium | None":
         chromium = next((each for each in reversed(self._idle) if each.is_usable), None)

@@ -17,8 +17,9 @@ from gpoks.settings import Settings
 from gpoks.simulation.web.app import simulated_app
 from gpoks.simulation.web.pages import Duration, Page, PageSpec, Poisson
 from gpoks.simulation.web.scenarios import load_scenario
+from gpoks.simulation.web.sitemaps import SitemapSpec
 from gpoks.simulation.web.transport import SimulatedWeb, Visit
-from gpoks.simulation.web.truth import Truth, watch_all
+from gpoks.simulation.web.truth import Truth, read_all, watch_all
 from gpoks.simulation.web.virtual import IsolatedSettings, VirtualClock, virtual_service
 from gpoks.units import parse_duration
 
@@ -96,6 +97,7 @@ class Simulation:
         self.service = virtual_service(settings, self.web, self.clock, self._seed)
         if scenario and first:
             self._ids |= zip(self.web.pages.values(), watch_all(self.service, scenario.pages), strict=True)
+            read_all(self.service, self.web, scenario.sitemaps)
         name, description = (scenario.name, scenario.description) if scenario else ("custom", "")
         self.app = simulated_app(Truth(self.service, self.web, name, description))
         await self._running.enter_async_context(self.service)
@@ -125,6 +127,17 @@ class Simulation:
             raise ValueError(response.json()["detail"])
         self._ids[page] = response.json()["id"]
         return page
+
+    async def source(self, url: str, lies: bool = False, **fields: Any) -> int:
+        """Put up a sitemap of the pages in its folder, and register it with any fields of POST /v1/sources.
+
+        One that `lies` stamps every page with the time of the request. Returns the source's id.
+        """
+        self.web.add_sitemap(SitemapSpec(url, lies))
+        response = await self.api.post("/v1/sources", json={"url": url, **fields})
+        if response.is_error:
+            raise ValueError(response.json()["detail"])
+        return int(response.json()["id"])
 
     def id(self, page: Page) -> int:
         """The id of the resource that `watch` or the scenario made for a page."""

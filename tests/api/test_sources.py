@@ -3,6 +3,7 @@ import gzip
 import pytest
 
 from gpoks.polling.sources import children
+from gpoks.storage import resources
 from tests.support.listings import FUTURE, LATER, LONG_AGO, Source, atom, index, sitemap
 from tests.support.server import running
 from tests.support.waiting import wait_until
@@ -180,3 +181,10 @@ def test_the_sitemap_in_robots_txt_is_offered_for_a_host_with_many_resources(api
     assert len(site.requests("/robots.txt")) == 1
     Source(api, site)
     assert api.all("/v1/sources/offers") == []
+
+
+def test_pruning_spares_what_a_source_added(api, site):
+    own = api.add(site.url("/own"), paused=True)
+    Source(api, site, add=True).show(sitemap([site.url("/own"), site.url("/added")]))
+    with api.service.database.read() as connection:
+        assert [each[0] for each in resources.addresses(connection) if not each[-1]] == [own]

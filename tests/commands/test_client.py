@@ -4,6 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from gpoks.cli import main
+from tests.support.listings import sitemap
 from tests.support.server import Server
 from tests.support.waiting import free_port
 
@@ -25,6 +26,21 @@ def gpoks(server):
     yield run
     for item in server.api.all("/v1/resources"):
         server.api.delete(f"/v1/resources/{item['id']}")
+
+
+def test_a_source_is_added_read_edited_and_removed_and_hints_are_given(gpoks, site):
+    url = site.set("/map.xml", sitemap([site.url("/docs/a"), site.url("/docs/b")]))
+    flags = "--add", "--limit", "1", "--css", "main", "--paused", "--json"
+    key = str(json.loads(gpoks("sources", "add", url, *flags))[0]["id"])
+    assert "1 of its URLs are not watched" in gpoks("sources", "poll", key)
+    gpoks("sources", "edit", key, "--limit", "2")
+    (source,) = json.loads(gpoks("sources", "poll", key, "--json"))
+    assert (source["added"], source["paused"], source["resource"]) == (2, True, {"css": "main"})
+    lines = f"{site.url('/docs/a')}\r\n\r\n{site.url('/other')}\r\n"
+    assert "1 of 2 URLs are watched" in gpoks("hint", "-", input=lines)
+    assert site.host in gpoks("sources", "trust")
+    gpoks("sources", "remove", key)
+    assert "No sources" in gpoks("sources", "list")
 
 
 def test_a_url_is_added_polled_compared_and_removed(gpoks, site):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)  # With slots it would be slow to pickle.
 class PageFacts:
     """What is known of a page besides its watched text. None of it is compared."""
 

@@ -111,6 +111,19 @@ async def test_the_demo_has_real_changes_quiet_noise_an_offered_rule_and_a_broke
         assert after["changes"] == before["changes"]
 
 
+async def test_the_demo_has_a_price_history_held_changes_a_counter_to_dismiss_and_a_source():
+    async with Simulation("demo", budget="8/s") as sim:
+        await sim.advance("25s")
+        market, _, camera, notice = [await resource(sim, page) for page in sim.pages[:4]]
+        assert (market["name"], market["title"], camera["currency"]) == (None, "Craft market", "EUR")
+        values = [item["value"] for item in (await get(sim, f"/v1/resources/{camera['id']}/values"))["items"]]
+        assert len(set(values)) > 1
+        assert not (await get(sim, "/v1/changes", resource_id=camera["id"]))["items"][0]["alert"]
+        tick = (await get(sim, "/v1/changes", resource_id=notice["id"]))["items"][0]
+        assert (await sim.api.post(f"/v1/changes/{tick['id']}/dismiss")).is_success
+        assert [source["watched"] for source in (await get(sim, "/v1/sources"))["items"]] == [4]
+
+
 async def test_the_truth_is_paged_with_the_greatest_rate_first():
     async with Simulation("0.9,0.1,1,0.5,0.5") as sim:
         items, cursor = [], ""

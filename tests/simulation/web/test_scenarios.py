@@ -33,7 +33,9 @@ def test_a_bad_scenario_lists_the_choices(text):
         load_scenario(text)
 
 
-@pytest.mark.parametrize("text", ["demo", " Drift ", "skewed:1", "skewed", "1", "0.9, 0.5/1e-300"])
+@pytest.mark.parametrize(
+    "text", ["demo", " Drift ", "skewed:1", "skewed", "sitemap", "sitemap:lying", "1", "0.9, 0.5/1e-300"]
+)
 def test_every_scenario_brings_valid_settings_that_yield_to_given_ones(text):
     scenario = load_scenario(text)
     assert Settings(**scenario.settings({"budget": None})).budget == scenario.budget

@@ -7,9 +7,13 @@ from functools import partial
 from gpoks.simulation.web import documents
 from gpoks.simulation.web.documents import news, status, terms
 from gpoks.simulation.web.pages import HTML, PageSpec, Poisson
+from gpoks.simulation.web.sitemaps import SitemapSpec
 
 _TYPES = {"json": "application/json", "xml": "application/rss+xml"}
 Document = Callable[[str, int, int], str]
+
+
+SITEMAP = SitemapSpec("https://handbook.example/sitemap.xml", fields={"name": "Staff handbook"})
 
 
 def _price(price: float) -> Document:
@@ -52,6 +56,13 @@ _PAGES: dict[str, list[tuple[str, str, str | None, Document]]] = {
         ("River level", "api.rivers.example/gauge.json", "1m", _json(metres=2.4, flow=310)),
         ("Air quality", "api.air.example/centre.json", "4m", _json(pm25=9, no2=21, ozone=48)),
     ],
+    "travel": [("Ferry timetable", "ferries.example/timetable", "25s", documents.timetable)],
+    "handbook": [
+        ("Handbook: Expenses", "handbook.example/expenses", "40s", terms),
+        ("Handbook: Holidays", "handbook.example/holidays", "1m", terms),
+        ("Handbook: Security", "handbook.example/security", "1m", terms),
+        ("Handbook: Remote work", "handbook.example/remote-work", "2m", terms),
+    ],
     "releases": [("Editor releases", "editor.example/releases.xml", "30s", documents.feed)],
     "legal": [
         ("Cloud platform terms", "cloud.example/terms", "80s", terms),
@@ -80,9 +91,16 @@ def _spec(tag: str, name: str, url: str, every: str | None, document: Document) 
 def pages() -> list[PageSpec]:
     shuffling = _spec("events", "Craft market", "market.example/makers", "10m", documents.shuffled)
     breaking = _spec("prices", "Festival tickets", "tickets.example/festival", "10s", _price(120))
-    # Short intervals of their own, so that both show what they are here for within the first minute.
+    falling = _spec(
+        "prices", "Mirrorless camera", "photo.example/camera", "6s", partial(documents.on_sale, 899)
+    )
+    ticking = _spec("news", "Planning notice", "planning.example/notice", "5s", documents.counted)
+    # Short intervals of their own, so that these show what they are here for within the first minute.
     return [
-        replace(shuffling, fields=shuffling.fields | {"min_interval": 3, "max_interval": 8}),
+        # It has no name, and so goes by its title.
+        replace(shuffling, fields={"tags": ["events"], "min_interval": 3, "max_interval": 8}),
         replace(breaking, fields=breaking.fields | {"max_interval": 8}, missing=lambda t: t % 600 > 15),
+        replace(falling, fields=falling.fields | {"product": True, "below": 800, "max_interval": 8}),
+        replace(ticking, fields=ticking.fields | {"max_interval": 8}),
         *(_spec(tag, *row) for tag, rows in _PAGES.items() for row in rows),
     ]

@@ -53,6 +53,33 @@ def product(price: float, title: str, version: int, requests: int) -> str:
     return _page(title, main, requests)
 
 
+def on_sale(price: float, title: str, version: int, requests: int) -> str:
+    """The price falls for twelve versions, and then starts over."""
+    now = price * (1 - 0.025 * (version % 12)) - uniform(title, version)
+    offer = {"@type": "Offer", "price": f"{now:.2f}", "priceCurrency": "EUR"}
+    offer["availability"] = "https://schema.org/InStock"
+    data = {"@context": "https://schema.org", "@type": "Product", "name": title, "offers": offer}
+    main = f"""<p class="price">€{now:.2f}</p><p>In stock</p><button>Add to cart</button>
+<script type="application/ld+json">{json.dumps(data)}</script>"""
+    return _page(title, main, requests)
+
+
+def counted(title: str, version: int, requests: int) -> str:
+    """Most versions only move its counter."""
+    readers = f"<p>This notice has been read {1200 + 7 * version} times.</p>"
+    return _page(title, f"<p>{_headline(title, version // 40)}.</p>{readers}", requests)
+
+
+def timetable(title: str, version: int, requests: int) -> str:
+    ports = "Harbour Island", "North Pier", "Lighthouse Bay", "Old Town"
+    rows = "".join(
+        f"<tr><td>{port}</td><td>{8 + 2 * n:02}:{(version + 3 - n) // 4 * 5 % 60:02}</td>"
+        f"<td>Quay {n + 1}</td></tr>"
+        for n, port in enumerate(ports)
+    )
+    return _page(title, f"<table><tr><th>To</th><th>Leaves</th><th>From</th></tr>{rows}</table>", requests)
+
+
 def status(title: str, version: int, requests: int) -> str:
     parts = dict.fromkeys(("Website", "API", "Sign-in", "Payments", "E-mail"), "Operational")
     incidents, troubled = divmod(version, 2)

@@ -14,7 +14,7 @@ from gpoks.settings import Settings
 from gpoks.simulation.web.app import simulated_app
 from gpoks.simulation.web.scenarios import Scenario
 from gpoks.simulation.web.transport import SimulatedWeb
-from gpoks.simulation.web.truth import Report, Truth, watch_all
+from gpoks.simulation.web.truth import Report, Truth, read_all, watch_all
 from gpoks.units import format_budget, format_duration
 
 _FIRST_REPORT, _REPORT_PERIOD, _ROWS = 3.0, 10.0, 6
@@ -25,6 +25,7 @@ def live_app(scenario: Scenario, settings: Settings, seed: int, address: str) ->
     web = SimulatedWeb(Clock(), seed, scenario.pages, invent=True)
     service = Service(settings, transport=web, seed=seed)
     watch_all(service, scenario.pages)
+    read_all(service, web, scenario.sitemaps)
     truth = Truth(service, web, scenario.name, scenario.description)
     app = simulated_app(truth)
     serving = app.router.lifespan_context

@@ -94,6 +94,9 @@ class Page:
         self.status = 200
         self.requests = 0
         self.served: int | None = None  # the version that was last fetched
+        self.changed_at = 0.0  # as of the last look at `version`
+        self._unseen = 0  # changes since it was last fetched
+        self._unseen_times = 0.0  # the sum of their times
         self._seed, self._now, self._changes = seed, now, spec.changes
         self._version = 0
         self._next = self._changes.expected(now()) + self._gap()
@@ -109,9 +112,28 @@ class Page:
         """How many times it has changed."""
         reached = self._changes.expected(self._now())
         while self._next <= reached:
-            self._version += 1
+            # Exact while the rate is steady.
+            ago = (reached - self._next) / self.rate if self.rate else 0.0
+            self._note_change(max(self._now() - ago, self.changed_at))
             self._next += self._gap()
         return self._version
+
+    def _note_change(self, time: float) -> None:
+        self._version += 1
+        self._unseen += 1
+        self._unseen_times += time
+        self.changed_at = time
+
+    def unseen(self) -> tuple[int, float]:
+        """The changes since it was last fetched: how many, and the sum of the seconds they have waited."""
+        return (self._unseen, self._unseen * self._now() - self._unseen_times) if self.version else (0, 0.0)
+
+    def serve(self) -> int:
+        """Gives the version, as to a request."""
+        self.served = self.version
+        self.requests += 1
+        self._unseen, self._unseen_times = 0, 0.0
+        return self.served
 
     @property
     def rate(self) -> float:
@@ -120,7 +142,8 @@ class Page:
 
     def change(self) -> None:
         """Change once, now."""
-        self._version = self.version + 1
+        self._version = self.version
+        self._note_change(self._now())
 
     def change_every(self, interval: Duration | None) -> None:
         """From now on, change at random moments this far apart on average; never, for None."""

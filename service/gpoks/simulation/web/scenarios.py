@@ -12,11 +12,13 @@ from urllib.parse import quote
 from gpoks.simulation.traces import TraceError, load_traces
 from gpoks.simulation.web import demo
 from gpoks.simulation.web.pages import PageSpec, Poisson, Recorded, uniform
+from gpoks.simulation.web.sitemaps import SitemapSpec
 from gpoks.units import format_duration, parse_duration
 
 STEP = 0.2  # seconds that stand for one step of the paper, in which there is one poll
 DRIFT_PERIOD = 60.0
 TRACE_LENGTH = 600.0
+SITEMAP_DAY = 20.0  # seconds that stand for a day
 MOST_PAGES = 100_000
 CHOICES = f"""Choose one of:
   demo            shops, status pages, news, JSON, a feed and terms
@@ -24,6 +26,7 @@ CHOICES = f"""Choose one of:
   Q/Q/... or Q,Q  a page for each Q, its chance of staying unchanged for a step (0 < Q <= 1)
   skewed[:SIZE]   a few busy pages among many quiet ones (1000, at most {MOST_PAGES})
   drift           busy and quiet pages that trade places
+  sitemap[:lying] 2,000 quiet pages, and a sitemap that is honest or stamps them all "now"
   FILE            change histories, as read by `gpoks simulate replay`"""
 
 
@@ -41,6 +44,7 @@ class Scenario:
     min_interval: float
     max_interval: float
     host_delay: float = 0.0
+    sitemaps: Sequence[SitemapSpec] = ()
 
     def settings(self, given: dict[str, Any]) -> dict[str, Any]:
         """The scenario's settings under the given ones. An interval yields to one that contradicts it."""
@@ -64,9 +68,11 @@ def load_scenario(text: str, seed: int = 0) -> Scenario:
     name, sized, size = text.strip().lower().partition(":")
     if name == "demo" and not sized:
         description = "Shops, status pages, news, JSON, a feed and terms, changing far faster than real ones."
-        return Scenario("demo", description, demo.pages(), 4.0, 1.0, 60.0, 0.1)
+        return Scenario("demo", description, demo.pages(), 4.0, 1.0, 60.0, 0.1, [demo.SITEMAP])
     if name == "drift" and not sized:
         return _drift()
+    if name == "sitemap" and size.strip() == "lying" * bool(sized):
+        return _sitemap(lies=bool(sized))
     if name == "skewed":
         return _skewed(size.strip() if sized else "1000", seed)
     if os.path.isfile(path := os.path.expanduser(text)):
@@ -131,6 +137,24 @@ def _drift() -> Scenario:
     ]
     description = f"Of 20 pages, four busy and four quiet ones trade places every {DRIFT_PERIOD:g} s."
     return Scenario("drift", description, pages, 8.0, 0.1, 10.0)
+
+
+def _sitemap(lies: bool) -> Scenario:
+    monthly = Poisson.every(30 * SITEMAP_DAY)
+    pages = [PageSpec(f"https://library.example/page/{n}", monthly) for n in range(1, 2001)]
+    description = (
+        f"2,000 pages that change monthly, 500 polls a day and {'a lying' if lies else 'an honest'} sitemap; "
+        f"a day lasts {SITEMAP_DAY:g} s."
+    )
+    return Scenario(
+        "sitemap:lying" if lies else "sitemap",
+        description,
+        pages,
+        budget=500 / SITEMAP_DAY,
+        min_interval=SITEMAP_DAY / 288,
+        max_interval=30 * SITEMAP_DAY,
+        sitemaps=[SitemapSpec("https://library.example/sitemap.xml", lies)],
+    )
 
 
 def _replayed(path: str) -> Scenario:

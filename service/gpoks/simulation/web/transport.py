@@ -12,6 +12,7 @@ import httpx
 from gpoks.clock import Clock
 from gpoks.errors import Kind, PollError
 from gpoks.simulation.web.pages import Duration, Page, PageSpec, Poisson, uniform
+from gpoks.simulation.web.sitemaps import SitemapSpec
 from gpoks.units import parse_duration
 
 DOMAIN = ".example"  # reserved by RFC 2606
@@ -26,6 +27,13 @@ class Visit(NamedTuple):
     changed: bool = False  # whether the page had really changed since it was last fetched
 
 
+class Delays(NamedTuple):
+    """Of all the changes that a request has come upon."""
+
+    changes: int = 0
+    seconds: float = 0.0  # from each to that request, in sum
+
+
 class SimulatedWeb(httpx.AsyncBaseTransport):
     """`visits` holds the latest requests for pages, and `webhooks` the latest POST requests.
 
@@ -34,18 +42,21 @@ class SimulatedWeb(httpx.AsyncBaseTransport):
 
     def __init__(self, clock: Clock, seed: int, specs: Iterable[PageSpec] = (), invent: bool = False) -> None:
         self.pages: dict[str, Page] = {}
+        self.sitemaps: dict[str, SitemapSpec] = {}
         self.visits: deque[Visit] = deque(maxlen=_VISITS_KEPT)
+        self.delays = Delays()
         self.webhooks: deque[httpx.Request] = deque(maxlen=_WEBHOOKS_KEPT)
         self.down: set[str] = set()  # hosts that refuse connections
         self._throttled_until: dict[str, float] = {}
         self._clock, self._seed, self._invent = clock, seed, invent
         self._began: float | None = None
+        self._began_on = clock.now()
         for spec in specs:
             self.add(spec)
 
     def begin(self) -> None:
         """Let time run; until then no page changes."""
-        self._began = self._clock.monotonic()
+        self._began, self._began_on = self._clock.monotonic(), self._clock.now()
 
     def now(self) -> float:
         return 0.0 if self._began is None else self._clock.monotonic() - self._began
@@ -58,6 +69,9 @@ class SimulatedWeb(httpx.AsyncBaseTransport):
             raise ValueError(f"{spec.url} is already a simulated page")
         page = self.pages[_key(url)] = Page(replace(spec, url=_key(url)), self._seed, self.now)
         return page
+
+    def add_sitemap(self, spec: SitemapSpec) -> None:
+        self.sitemaps[_key(httpx.URL(spec.url))] = spec
 
     def find(self, url: str) -> Page | None:
         return self.pages.get(url) or self.pages.get(_key(httpx.URL(url)))
@@ -88,10 +102,19 @@ class SimulatedWeb(httpx.AsyncBaseTransport):
             log.info("the simulated web received a webhook", extra={"host": host})
             return httpx.Response(204)
         if request.url.path == "/robots.txt":
-            return httpx.Response(404)
+            named = [f"Sitemap: {each}\n" for each in self.sitemaps if httpx.URL(each).host == host]
+            return httpx.Response(200, text="".join(named)) if named else httpx.Response(404)
+        if sitemap := self.sitemaps.get(url):
+            self.visits.append(Visit(now, url, 200))
+            text = sitemap.render(self.pages.values(), self._began_on, now)
+            return httpx.Response(200, headers={"Content-Type": "application/xml"}, text=text)
         if self._invent and url not in self.pages:
             self.add(PageSpec(url, Poisson.every(3 * 20 ** uniform(self._seed, url))))
-        response, changed = _answer(self.pages.get(url), request, now)
+        page = self.pages.get(url)
+        count, waited = page.unseen() if page else (0, 0.0)
+        response, changed = _answer(page, request, now)
+        if changed:
+            self.delays = Delays(self.delays.changes + count, self.delays.seconds + waited)
         self.visits.append(Visit(now, url, response.status_code, changed))
         return response
 
@@ -105,9 +128,8 @@ def _answer(page: Page | None, request: httpx.Request, now: float) -> tuple[http
         return httpx.Response(404), False
     if page.status != 200:
         return httpx.Response(page.status), False
-    spec, version = page.spec, page.version
-    changed, page.served = page.served not in (None, version), version
-    page.requests += 1
+    spec, changed = page.spec, page.served not in (None, page.version)
+    version = page.serve()
     headers = {"Content-Type": spec.content_type}
     if spec.etag:
         headers["ETag"] = f'"v{version}"'

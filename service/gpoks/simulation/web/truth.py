@@ -13,8 +13,9 @@ from gpoks.polling.aim import current_aim
 from gpoks.resources import NewResource, ResourceSpec
 from gpoks.simulation.web import optimum
 from gpoks.simulation.web.pages import PageSpec
+from gpoks.simulation.web.sitemaps import SitemapSpec
 from gpoks.simulation.web.transport import DOMAIN, SimulatedWeb
-from gpoks.storage import resources
+from gpoks.storage import resources, sources
 
 _BATCH = 2000
 _WINDOW_SECONDS, _WINDOW_POLLS = 30.0, 300
@@ -69,6 +70,14 @@ def watch_all(service: Service, specs: Sequence[PageSpec]) -> list[int]:
         with service.database.write() as connection:
             ids += sorted(resources.create(connection, new, service.clock.now()))
     return ids
+
+
+def read_all(service: Service, web: SimulatedWeb, sitemaps: Sequence[SitemapSpec]) -> None:
+    """Put the sitemaps on the web, and register each as a source."""
+    for sitemap in sitemaps:
+        web.add_sitemap(sitemap)
+        with service.database.write() as connection:
+            sources.create(connection, sitemap.url, sitemap.fields, service.clock.now())
 
 
 class Truth:

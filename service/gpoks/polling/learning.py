@@ -31,6 +31,7 @@ class Learner:
             resource, outcome = verdict.resource, outcomes[verdict.resource.id]
             if (resource.id, resource.revision) not in self._predicted and resource.id in allocator:
                 self._predicted[resource.id, resource.revision] = self._settle(verdict, outcome)
+                self._planner.renders.learn(outcome)
                 if not offline:
                     hosts.learn(resource.host, outcome, self._jitter.random(), resource.ignore_robots)
         for verdict in decided:

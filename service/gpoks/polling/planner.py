@@ -15,6 +15,7 @@ from gpoks.polling.aim import drop_outdated_aim as drop_outdated_aim
 from gpoks.polling.aim import set_aim as set_aim
 from gpoks.polling.budget import tick_length
 from gpoks.polling.host_limits import HostLimits
+from gpoks.polling.renders import RenderShares
 from gpoks.settings import Settings
 from gpoks.storage import hints, listed_urls, schedule, sources
 from gpoks.storage.database import Database
@@ -34,6 +35,7 @@ class Edits(NamedTuple):
     rows: list[Resource]
     hours: dict[int, str]
     covered: dict[int, set[int]]  # the pages of each source that these edits may concern
+    with_browser: set[int]
 
 
 class Planner:
@@ -57,6 +59,7 @@ class Planner:
             aim.budget, aim.objective, aim.min_interval, aim.max_interval, seed, host_gap=settings.host_delay
         )
         self.hours = ActiveHours(self.allocator)
+        self.renders = RenderShares(self.allocator, settings.render_budget)
         self.aim_at(aim)
         self._load_resources(database, now)
         self._restore_hints(database, now)
@@ -74,6 +77,7 @@ class Planner:
             after = _key(rows[-1])
         with database.read() as connection:
             self.hours.assign((), schedule.active_hours(connection), now)
+            self.renders.assign((), schedule.with_browser(connection))
 
     def _restore_hints(self, database: Database, now: float) -> None:
         with database.read() as connection:
@@ -128,11 +132,13 @@ class Planner:
             concerned.update(SOURCE_KEYS + each for each in listed_urls.sources_listing(connection, keys))
             concerned.update(source for source, pages in self.covered.items() if not pages.isdisjoint(keys))
         rows, hours = schedule.some(connection, keys), schedule.active_hours(connection, keys)
-        return Edits(keys, rows, hours, _read_covered(connection, concerned))
+        covered = _read_covered(connection, concerned)
+        return Edits(keys, rows, hours, covered, schedule.with_browser(connection, keys))
 
     def apply(self, edits: Edits, now: float) -> None:
         self.refresh(edits.keys, edits.rows, now)
         self.hours.assign(edits.keys, edits.hours, now)
+        self.renders.assign(edits.keys, edits.with_browser)
         self._cover(edits.covered, now)
 
     def refresh(self, ids: Collection[int], rows: list[Resource], now: float) -> None:

@@ -7,6 +7,7 @@ from sqlalchemy import (
     Connection,
     LargeBinary,
     Table,
+    Text,
     bindparam,
     case,
     cast,
@@ -88,6 +89,14 @@ def active_hours(connection: Connection, ids: Collection[int] | None = None) -> 
         row.id: row.active_hours
         for row in connection.execute(query if ids is None else query.where(_c.id.in_(list(ids))))
     }
+
+
+def with_browser(connection: Connection, ids: Collection[int] | None = None) -> set[int]:
+    """Those of these resources, or of all, that are rendered."""
+    # Searching the text spares the database from parsing every row.
+    query = select(_c.id, _c.options).where(cast(_c.options, Text).contains('"browser"'))
+    rows = connection.execute(query if ids is None else query.where(_c.id.in_(list(ids))))
+    return {key for key, options in rows if options.get("browser")}
 
 
 def count_active(connection: Connection) -> int:

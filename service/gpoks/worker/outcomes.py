@@ -110,6 +110,7 @@ class Outcome:
     )
     sent: bool = True  # False if it is certain that the host got no request
     serial: int = 0  # the job's, set by whoever carries the outcome back
+    manual: bool = False  # the job's
     renders: int = 0  # how often a browser loaded the page
     must_render_next: bool = False  # the worker has no cheaper way to tell whether this page has changed
 

@@ -85,6 +85,7 @@ class Worker:
             progress.host,
             progress.status,
             progress.crawl_delay,
+            manual=job.manual,
             renders=progress.renders,
             must_render_next=progress.must_render_next,
         )

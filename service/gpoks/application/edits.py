@@ -65,4 +65,5 @@ class Edit:
 
 def _memory_for_another_page(memory: Memory) -> Memory:
     """A change that waits for its confirmation is still told of."""
-    return Memory(unconfirmed=memory["unconfirmed"]) if "unconfirmed" in memory else Memory()
+    is_waiting = "unconfirmed" in memory and "placeholder_polls" not in memory
+    return Memory(unconfirmed=memory["unconfirmed"]) if is_waiting else Memory()

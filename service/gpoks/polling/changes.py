@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from gpoks.alerts.assessing import Assessment, Circumstances, assess
 from gpoks.alerts.conditions import Conditions
+from gpoks.alerts.noise import without_hidden_content
 from gpoks.alerts.values import Track
 from gpoks.compression import unpack
 from gpoks.content.measures import Measure
@@ -14,6 +15,8 @@ from gpoks.storage.records import Memory, Past, Verdict
 from gpoks.worker.outcomes import About
 
 CONFIRM_AFTER = 20.0  # seconds, or the resource's least interval if that is shorter
+# A placeholder that was held back is an alert once it has lasted this many polls, or seconds.
+_PLACEHOLDER_POLLS, _PLACEHOLDER_SECONDS = 3, 1800.0
 
 _WAITING = "It waits for a second poll to confirm it."
 _DID_NOT_LAST = "It was gone again at the confirming poll."
@@ -24,7 +27,10 @@ _OVERTAKEN = "The page changed again before the confirming poll, and the next ch
 def record(verdict: Verdict, about: About | None, past: Past, memory: Memory, settings: Settings) -> None:
     """For any successful poll. It updates the verdict and the memory."""
     resource, waiting = verdict.resource, past.unconfirmed
-    if resource.confirm_at is not None:
+    if "placeholder_polls" in memory:
+        _follow_placeholder(verdict, past, memory)
+        waiting = None
+    elif resource.confirm_at is not None:
         verdict.values["confirm_at"] = None
         verdict.settled = waiting and waiting._replace(alert=True, reason=None)
         memory.pop("unconfirmed", None)
@@ -47,6 +53,8 @@ def record(verdict: Verdict, about: About | None, past: Past, memory: Memory, se
             found, verdict.is_noise = replace(found, reason=_UNDOES), True
         else:
             found, from_version = assess(past.text_before_unconfirmed, text, given), waiting.base_version
+            if found.is_placeholder:  # What returns must be compared with the text that the user knows.
+                memory["noise"] = found.noise_memory
         verdict.settled = waiting._replace(reason=_DID_NOT_LAST if found.reason else _OVERTAKEN)
     if (track := given.track.after(about.measure, alerted=found.reason is None)) != Track():
         memory["track"] = list(track)
@@ -55,7 +63,22 @@ def record(verdict: Verdict, about: About | None, past: Past, memory: Memory, se
         memory["unconfirmed"], memory["settled_track"] = resource.version + 1, list(given.track)
         wait = min(CONFIRM_AFTER, resource.min_interval or settings.min_interval)
         verdict.values["confirm_at"] = verdict.poll.polled_at + wait
+    elif found.is_placeholder:
+        memory["unconfirmed"], memory["placeholder_polls"] = resource.version + 1, 1
+        verdict.values["confirm_at"] = verdict.poll.polled_at + _PLACEHOLDER_SECONDS
     _add_change(verdict, found, from_version)
+
+
+def _follow_placeholder(verdict: Verdict, past: Past, memory: Memory) -> None:
+    due, polls = verdict.resource.confirm_at, memory.pop("placeholder_polls") + 1
+    if verdict.poll.outcome == "unchanged" and past.unconfirmed and due is not None:
+        if polls < _PLACEHOLDER_POLLS and verdict.poll.polled_at < due:
+            memory["placeholder_polls"], verdict.values["confirm_at"] = polls, due
+            return
+        verdict.settled = past.unconfirmed._replace(alert=True, reason=None)
+        memory["noise"] = without_hidden_content(memory.get("noise"))
+    memory.pop("unconfirmed", None)
+    verdict.values["confirm_at"] = None
 
 
 def restart_track(memory: Memory, measure: Measure) -> None:

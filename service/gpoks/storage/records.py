@@ -151,6 +151,7 @@ class Memory(TypedDict, total=False):
     awaited: bool  # it has no baseline, since the page or the element was not there
     noise: dict[str, Any]  # the evidence of `alerts.noise`
     unconfirmed: int  # the version that the change leads to which waits for its confirming poll
+    placeholder_polls: int  # that have found the placeholder, if that is what the waiting change brought
     track: list[Any]  # a `Track` of its values
     relearned_at: int  # the newest dismissal that its posterior has been cleared of
     settled_track: list[Any]  # as that was before the unconfirmed change

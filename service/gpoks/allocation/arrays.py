@@ -70,6 +70,11 @@ class Tournament:
         if not len(rows):
             return
         self.values[rows] = values
+        if len(rows) == 1:  # The usual case on a small budget, and twice as fast this way.
+            block = rows.item() // BLOCK
+            self._minima[block] = least = float(self.values[block * BLOCK : (block + 1) * BLOCK].min())
+            self.floor = min(self.floor, least)
+            return
         blocks = rows // BLOCK
         if len(blocks) > BLOCK:  # For fewer, dropping repeats costs more than it saves.
             blocks = np.unique(blocks)

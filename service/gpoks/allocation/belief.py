@@ -107,7 +107,7 @@ def chance(log_hazard: Floats, variance: Floats) -> Floats:
 
 def one_chance(log_hazard: float, variance: float) -> float:
     """`chance` for plain numbers, several times faster than through numpy."""
-    deviation, total = math.sqrt(variance), 0.0
+    deviation, total, exp, expm1 = math.sqrt(variance), 0.0, math.exp, math.expm1
     for node, weight in _MAIN_NODES:
-        total -= weight * math.expm1(-math.exp(log_hazard + deviation * node))
+        total -= weight * expm1(-exp(log_hazard + deviation * node))
     return total

@@ -144,3 +144,9 @@ def test_a_file_is_applied_with_its_variables_and_its_plan_shows_no_secret(gpoks
     faulty = gpoks("apply", "-", "--prune", input=f"- {url}a\n- url: {url}b\n  wieght: 2\n", code=1)
     assert "entry 2 at line 2: wieght: is not a known field; did you mean weight?" in faulty
     assert listed(gpoks, "name") == [["no"]]
+
+
+def test_an_export_whose_text_looks_like_variables_applies_as_it_is(gpoks, site):
+    gpoks("add", site.url(), "--paused", "--name", "${NAME}", "--method", "POST", "--body", "q=${UNSET} $${")
+    for flags in [], ["--with-secrets"]:
+        assert "0 edited, 0 deleted, 1 unchanged" in gpoks("apply", "-", input=gpoks("export", *flags))

@@ -18,7 +18,9 @@ _UNSET: dict[str, Any] = DEFAULTS | without_secrets(DEFAULTS) | {"dismissals": [
 
 def to_json(specs: Iterable[dict[str, Any]], secrets: bool = False) -> Iterator[str]:
     """One resource a line, without the fields that have their default."""
-    yield f'{{"format": "{FORMAT}", "version": {VERSION}, "resources": ['
+    # `gpoks apply` would otherwise take a ${...} in a body or header for a variable.
+    literal = '"variables": false, ' if secrets else ""
+    yield f'{{"format": "{FORMAT}", "version": {VERSION}, {literal}"resources": ['
     names = [*_FIELDS, *(SECRETS if secrets else _REDACTED), "dismissals"]
     for count, spec in enumerate(specs):
         values = _UNSET | spec if secrets else _redacted(spec)

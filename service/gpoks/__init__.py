@@ -7,7 +7,7 @@ from gpoks.compat import old_paths
 if TYPE_CHECKING:
     from gpoks.allocation import Allocator
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Allocator"]
 
 old_paths.install()

@@ -69,7 +69,8 @@ def test_a_whole_site_is_watched_and_a_deleted_url_stays_away(each_api, site):
 def test_the_limit_keeps_the_newest_and_says_so_until_it_is_raised(api, site):
     dates = {site.url("/old"): LONG_AGO, site.url("/new"): LATER, site.url("/undated"): None}
     source = Source(api, site, add=True, limit=1)
-    assert "2 of its URLs are not watched" in source.show(sitemap(dates))["warnings"][0]
+    assert "its limit of 1 is reached" in source.show(sitemap(dates))["warnings"][0]
+    assert source.show(sitemap(dates | {site.url("/old"): FUTURE}))["warnings"]
     assert watched(api) == [site.url("/new")]
     api.ok("PATCH", source.url, json={"limit": None})
     assert source.show(sitemap(dates))["warnings"] == []

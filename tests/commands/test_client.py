@@ -32,7 +32,7 @@ def test_a_source_is_added_read_edited_and_removed_and_hints_are_given(gpoks, si
     url = site.set("/map.xml", sitemap([site.url("/docs/a"), site.url("/docs/b")]))
     flags = "--add", "--limit", "1", "--css", "main", "--paused", "--json"
     key = str(json.loads(gpoks("sources", "add", url, *flags))[0]["id"])
-    assert "1 of its URLs are not watched" in gpoks("sources", "poll", key)
+    assert "its limit of 1 is reached" in gpoks("sources", "poll", key)
     gpoks("sources", "edit", key, "--limit", "2")
     (source,) = json.loads(gpoks("sources", "poll", key, "--json"))
     assert (source["added"], source["paused"], source["resource"]) == (2, True, {"css": "main"})

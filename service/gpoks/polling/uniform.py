@@ -21,7 +21,8 @@ _ROUNDS, _LEAST_POLLS = 3, 100
 # Below this many changes, luck alone sets two runs more than 5% apart.
 _LEAST_CHANGES = 500
 _FEW_POLLS = 5
-_MOST_GUESSED = 0.1
+# The share that may rest on pages with few polls. Were that part a fifth off, the whole would be 5% off.
+_MOST_GUESSED = 0.25
 
 
 def is_telling(tally: Tally) -> bool:

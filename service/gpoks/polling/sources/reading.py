@@ -11,7 +11,7 @@ from gpoks.fetching.guard import Guard
 from gpoks.polling.decide import begin_verdict, record_answer
 from gpoks.polling.failures import record_failure
 from gpoks.polling.sources import children
-from gpoks.polling.sources.adding import add_pages
+from gpoks.polling.sources.adding import add_pages, room_left
 from gpoks.polling.sources.differences import Differences, compare, is_news_to
 from gpoks.polling.sources.events import health_event, site_event
 from gpoks.polling.sources.scope import Scope
@@ -108,10 +108,11 @@ def _take_listing(
         _note_news(verdict)
     came = []
     if family[0].spec.add and listing.kind != "index":
-        # After an edit, or while some wait for room, URLs that were passed over are looked at again.
-        again = source.fingerprint is None or source.warning
+        # After an edit, or once there is room, URLs that were passed over are looked at again.
+        again = source.fingerprint is None or (source.warning and room_left(connection, family[0]))
         candidates = list(listing.dates) if again else [entry.url for entry in found.came.values()]
         warning = add_pages(connection, family[0], scope, candidates, listing.dates, now)
+        warning = warning if again else warning or source.warning
         if before or source.is_news:
             came = [entry.url for key, entry in found.came.items() if key not in known]
     verdict.values["warning"] = warning

@@ -97,9 +97,8 @@ def main(polls: int, renders: int) -> bool:
             print(f"missed: {missed} of {changes} changes", flush=True)
             own = psutil.Process().memory_info().rss
             sizes = memory_over(page, renders)
-            print(
-                f"MB of this process alone: {own / 1e6:.0f}, then {psutil.Process().memory_info().rss / 1e6:.0f}"
-            )
+            grown = psutil.Process().memory_info().rss
+            print(f"MB of this process alone: {own / 1e6:.0f}, then {grown / 1e6:.0f}")
     sixth = max(renders // 6, 1)
     medians = [statistics.median(sizes[start : start + sixth]) for start in range(0, renders, sixth)]
     print(f"MB over {renders} renders, the median of each {sixth}:", *(f"{size:.0f}" for size in medians))

@@ -1,7 +1,6 @@
 """Answers the requests of one render through our own client."""
 
 import asyncio
-import base64
 import time
 from collections import defaultdict
 from collections.abc import Awaitable, Callable
@@ -14,32 +13,14 @@ from gpoks.fetching.fetcher import default_content_type
 from gpoks.fetching.redirects import KEEP_METHOD, MAX_REDIRECTS, REDIRECTS, check_repeated_post, follow
 from gpoks.fetching.urls import Target
 from gpoks.settings import Settings
+from gpoks.worker.browser.devtools import Event, response_for, wanted_request
 from gpoks.worker.browser.exchanges import Exchange, PageRequest
 from gpoks.worker.jobs import Job
 
 MOST_REQUESTS = 1000
 MOST_BODIES = 10  # all the answers together may be this many times GPOKS_MAX_BODY
 _NEW_AT_ONE_PLACE = 5  # a GraphQL endpoint gets a few different queries, and a heartbeat endless ones
-_NOT_FETCHED = frozenset(
-    {
-        "Image",
-        "Media",
-        "Font",
-        "TextTrack",
-        "Manifest",
-        "Prefetch",
-        "Ping",
-        "CSPViolationReport",
-        "EventSource",
-    }
-)
-_ABOUT_TRANSPORT = frozenset(
-    {"host", "connection", "keep-alive", "content-length", "transfer-encoding", "content-encoding"}
-    | {"accept-encoding", "upgrade"}
-)
 _HTML = "text/html", "application/xhtml+xml"
-
-Event = dict[str, Any]  # of the DevTools protocol: Fetch.requestPaused
 
 
 def is_html(answer: Answer) -> bool:
@@ -119,7 +100,7 @@ class PageNetwork:
             self._redirected[event["requestId"]] = exchange
         elif exchange.request.kind == "Page" and (self.page is None or _replaces_page(answer)):
             self.page = exchange
-        await self._reply("Fetch.fulfillRequest", reply | _response(answer))
+        await self._reply("Fetch.fulfillRequest", reply | response_for(answer))
 
     async def _exchange(self, request: PageRequest) -> Exchange:
         self.exchanges.append(exchange := Exchange(request))
@@ -166,22 +147,12 @@ class PageNetwork:
         return answer
 
     def _request_of(self, event: Event) -> PageRequest | None:
-        """None for one that is not to be sent."""
-        sent, kind = event["request"], event["resourceType"]
-        headers = {name.lower(): value for name, value in as_octets(sent["headers"]).items()}
-        self.opens_streams |= kind == "EventSource"
-        if kind in _NOT_FETCHED or _is_icon_or_download(kind, headers):
+        self.opens_streams |= event["resourceType"] == "EventSource"
+        if (request := wanted_request(event)) is None:
             return None
-        try:
-            target = locate(sent["url"])
-        except PollError:
-            return None
-        body = b"".join(base64.b64decode(part.get("bytes", "")) for part in sent.get("postDataEntries", ()))
-        headers = {name: value for name, value in headers.items() if name not in _ABOUT_TRANSPORT}
-        request = PageRequest(sent["method"], target, kind, headers, body)
-        if kind == "Document" and self._main_frame is None:
+        if request.kind == "Document" and self._main_frame is None:
             self._main_frame = event["frameId"]
-        if kind == "Document" and event["frameId"] == self._main_frame:
+        if request.kind == "Document" and event["frameId"] == self._main_frame:
             request.kind = "Page"
             self._post_if_asked(request, self._redirected.get(event.get("redirectedRequestId", "")))
         if self._is_own(event, request):
@@ -215,12 +186,6 @@ def _replaces_page(answer: Answer) -> bool:
     return is_html(answer) and answer.status not in (204, 205)
 
 
-def _is_icon_or_download(kind: str, headers: dict[str, str]) -> bool:
-    if kind == "Document":
-        return "upgrade-insecure-requests" not in headers  # which every real navigation has
-    return kind == "Other" and headers.get("accept", "").startswith("image/")
-
-
 def _is_within(url: str, site: Target) -> bool:
     return url == site.origin or url.startswith(site.origin + "/")
 
@@ -237,17 +202,3 @@ def _add_headers(request: PageRequest, own: dict[str, str]) -> None:
             request.headers[name] = "; ".join([*kept, earlier])
         elif request.kind == "Page" or name not in ("accept", "content-type"):
             request.headers[name] = value
-
-
-def _response(answer: Answer) -> dict[str, Any]:
-    fields = [*answer.headers.items(), *(("set-cookie", cookie) for cookie in answer.cookies)]
-    lines = [f"{name}: {value}" for name, value in fields if name not in _ABOUT_TRANSPORT]
-    head = "\0".join(
-        line.replace("\0", "").replace("\r", "") for line in lines or ["content-type: text/html"]
-    )
-    return {
-        "responseCode": answer.status,
-        "responsePhrase": "Answer",  # Chromium refuses a status that it has no phrase for
-        "binaryResponseHeaders": base64.b64encode(head.encode("latin-1")).decode(),
-        "body": base64.b64encode(answer.body).decode(),
-    }

@@ -36,7 +36,10 @@ POPULATIONS = {
     "skewed": skewed(100, 0.2, 2.0),
     "few": [3.0, 0.5, 0.1],
     "saturated": skewed(30, 2.0, 1.0),
+    "losing": [2.0] * 5 + [0.1] * 5,
 }
+# Weight on the quiet pages makes gpoks find fewer changes than uniform polling does.
+WEIGHTS = {"losing": [1] * 5 + [100] * 5}
 
 
 def found_by_uniform_polling(everies, seed):
@@ -55,8 +58,8 @@ async def compare(name, seed):
     rates = POPULATIONS[name]
     everies = {f"https://page{n}.example/": len(rates) * DAY / POLLS / rate for n, rate in enumerate(rates)}
     async with Simulation(seed=seed, budget=f"{POLLS}/day", min_interval="10s") as sim:
-        for url, every in everies.items():
-            await sim.watch(url, every)
+        for (url, every), weight in zip(everies.items(), WEIGHTS.get(name, [1] * len(rates)), strict=True):
+            await sim.watch(url, every, weight=weight)
         await sim.advance(DAY + WARM_UP)
         shown = (await sim.api.get("/v1/status")).json()["versus_uniform"]
     return shown, found_by_uniform_polling(everies, seed)

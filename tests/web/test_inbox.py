@@ -31,6 +31,19 @@ def test_alerts_stand_under_their_page_with_old_and_new_in_one_line(page, server
     expect(page.locator("#inbox-count")).to_have_text("3 unread")
 
 
+def test_an_edit_that_is_repeated_is_told_once_and_unlike_lines_are_not_merged(page, server, site):
+    def programme(day, notice):
+        return "".join(f"<p>The film {film}</p><p>Showing on {day}</p>" for film in "ABC") + f"<hr>{notice}"
+
+    notices = "Our car park is closed for repairs all week", "Gift vouchers can be bought at the box office"
+    watch(server.api, site, "/a", programme("Monday", ""), programme("Friday", ""))
+    watch(server.api, site, "/b", *(programme("Monday", notice) for notice in notices))
+    page.goto("/")
+    unlike, repeated = (page.locator(".excerpt").nth(place).locator("p:not(.context)") for place in (0, 1))
+    expect(unlike).to_have_text([f"Removed: {notices[0]}", f"Added: {notices[1]}"])
+    expect(repeated).to_have_text(["Showing on Monday → Friday", "… and the same in 2 more places"])
+
+
 def test_the_inbox_is_emptied_by_keyboard(page, server, site):
     keys = [
         watch(server.api, site, f"/{name}", "<p>Seen 5 times</p>", "<p>Seen 6 times</p>", name=name)

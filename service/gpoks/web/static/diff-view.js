@@ -1,7 +1,7 @@
 // Showing what changed: old → new within a line, and the rows of a table as a table.
 
 import { h } from "./dom.js";
-import { number } from "./format.js";
+import { number, plural } from "./format.js";
 import { likeness, mergeWords } from "./word-diff.js";
 
 const MOST_LINES = 2000;
@@ -77,13 +77,20 @@ function draw(allRows) {
   });
 }
 
-/** A change's `excerpt`, without its summary, which may be the first line. */
-export function excerptView({ excerpt, summary }) {
-  const lines = excerpt.split("\n").filter((line) => line && line !== summary).map((line) =>
+/** The same edit made in several places is told once. */
+function withoutRepeats(rows) {
+  return runsOf(rows, (last, row) => JSON.stringify(last) === JSON.stringify(row)).flatMap(([row, ...repeats]) =>
+    (repeats.length ? [row, plainRow({ kind: "same", text: `… and the same in ${plural(repeats.length, "more place")}` })] : [row]));
+}
+
+/** A change's `excerpt`, without a first line that only repeats its summary or the page's title. */
+export function excerptView({ excerpt, summary, name, title }) {
+  const repeats = (line, index) => line === summary || (index === 0 && line === `[${name ?? title}]`);
+  const lines = excerpt.split("\n").filter((line, index) => line && !repeats(line, index)).map((line) =>
     (line[0] in SIGNS ? { kind: SIGNS[line[0]], text: line.slice(2) }
     : /^\[.*\]$/s.test(line) ? { kind: "context", text: line.slice(1, -1) }
     : { kind: "same", text: line }));
-  const rows = rowsOf(lines);
+  const rows = withoutRepeats(rowsOf(lines));
   if (rows.length > EXCERPT_ROWS + 1) {
     const end = rows.findLastIndex((row, index) => index < EXCERPT_ROWS && row.kind !== "context") + 1;
     rows.splice(end, Infinity, plainRow({ kind: "same", text: "… and more" }));

@@ -2,8 +2,8 @@
 // A line becomes a list of parts, each [text] or [text, "del" or "ins"].
 
 const SPACELESS = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}`;
-// A number or a date is one word, with the marks between its digits.
-const WORD = new RegExp(String.raw`(?:(?![${SPACELESS}])[\p{L}\p{M}\p{N}]|(?<=\d)[-.,:/](?=\d))+|\s+|.`, "gsu");
+// A number or a date is one word, with its currency sign and the marks between its digits.
+const WORD = new RegExp(String.raw`(?:(?![${SPACELESS}])[\p{L}\p{M}\p{N}\p{Sc}]|(?<=\d)[-.,:/](?=\d))+|\s+|.`, "gsu");
 // Aligning takes time and memory in proportion to the product of the two lengths.
 const MOST_COMPARISONS = 40_000;
 

@@ -60,7 +60,7 @@ async function pollNow() {
 function draw({ resource, panel, data }) {
   document.title = `${title(resource)} · gpoks`;
   show($("identity"),
-    h("h1", title(resource)),
+    h("h1.brief", { title: title(resource) }, title(resource)),
     h("div.row", stateBadge(resource), outsideLink(resource.url), resource.tags.map(tagLink)));
   const edit = action("button", "Edit", () => open("edit").then(() => $("editor-title").focus()));
   show($("actions"),

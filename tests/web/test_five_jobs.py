@@ -110,7 +110,8 @@ def test_mail_on_change(page, paste, server, site, authority):
         press(page, "Add")
         expect(page.get_by_role("button", name="Send a test")).to_be_focused()
         alerts_after(server, site, key, "<p>The gate is open</p>")
-        wait_until(lambda: received, 60)
+        # Until the sender has hung up, so that the mail server is not stopped in mid-connection.
+        wait_until(lambda: server.api.all("/v1/subscriptions")[0]["delivered_at"], 60)
     assert received[0]["To"] == "ann+watch@example.org"
     assert "The gate is open" in received[0].get_body("plain").get_content()
 

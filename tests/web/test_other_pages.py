@@ -70,6 +70,19 @@ def test_a_small_share_draws_a_small_bar_and_failing_does_not_look_healthy(page,
     assert len({link.evaluate("(link) => getComputedStyle(link).color") for link in links}) == 2
 
 
+def test_the_comparison_with_uniform_polling_is_labelled_and_shown_only_when_known(page, server, site):
+    server.api.poll(server.api.add(site.set("/a", "one")))
+    status = server.api.ok("GET", "/v1/status") | {"versus_uniform": None}
+    page.route("**/v1/status", lambda route: route.fulfill(json=status))
+    page.goto("/")
+    expect(page.locator("#figures")).to_contain_text("more than is needed")
+    expect(page.locator("#figures .bar")).to_have_count(0)
+    status["versus_uniform"] = {"found": 30, "uniform": 40.2}
+    refresh(page)
+    expect(page.locator("#figures .split")).to_have_text(["gpoks30", "Polling all pages equallyabout 40"])
+    expect(page.locator("#figures .bar rect:not(.track)").first).to_have_attribute("width", "74.6%")
+
+
 def test_a_budget_is_forecast_and_then_applied(page, server, site):
     page.expected = {"422"}
     page.goto("/budget")
@@ -179,6 +192,17 @@ def test_a_file_is_tried_imported_and_exported(page, server, site):
         page.get_by_role("link", name="Download JSON").click()
     (exported,) = json.loads(download.value.path().read_text())["resources"]
     assert (exported["name"], exported["paused"]) == ("Café", True)
+
+
+def test_an_import_says_what_works_differently_than_in_the_other_tool(page, server, site):
+    content = f"url: {site.url('/a')}\nfilter:\n  - html2text\n".encode()
+    (caveat,) = server.api.ok("POST", "/v1/import?dry_run=true", content=content)["caveats"]
+    page.goto("/import")
+    page.get_by_label("File").set_input_files(
+        {"name": "urls.yaml", "mimeType": "text/yaml", "buffer": content}
+    )
+    press(page, "Dry run")
+    expect(page.locator("#report li")).to_contain_text(caveat, ignore_case=True)
 
 
 def test_the_reference_lists_every_operation(page, server):

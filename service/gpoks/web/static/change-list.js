@@ -110,7 +110,8 @@ export class ChangeList {
       await markRead({ ids: [change.id] }, false);
       await close();
     };
-    return h("aside.notice.split.wrap", { role: "none" },
+    // Not a div, or show() would reuse the row of buttons, and "Not interesting" would keep the focus as "Undo".
+    return h("section.notice.split.wrap",
       h("span", { role: "status" }, sentence(description)),
       h("span.row", withKey("u", action("button", "Undo", undo)), withKey("r", action("button", "OK", close))));
   }

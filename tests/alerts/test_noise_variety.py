@@ -72,3 +72,13 @@ def test_the_time_of_the_latest_event_is_no_stamp(label, is_news):
     first, *later = (page(f"{label}: 2026-03-0{day}T10:00:07Z") for day in range(1, 5))
     judged = JudgedPage(first)
     assert [judged.alerts(text) for text in later] == [True, is_news, is_news]
+
+
+def test_records_under_their_ids_are_a_list():
+    def posts(*records):
+        return {"posts": {f"10{n}": {"views": views, "price": p} for n, (views, p) in enumerate(records)}}
+
+    judged = JudgedPage(posts((1, 30), (1, 40)))
+    judged.dismiss(posts((2, 31), (1, 40)))
+    assert not judged.alerts(posts((2, 32), (5, 40)))
+    assert judged.alerts(posts((2, 32), (6, 35)))

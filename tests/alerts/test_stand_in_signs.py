@@ -36,3 +36,8 @@ def test_a_redirect_to_a_short_page_with_another_title_is_not_the_page():
 
 def test_an_emptied_list_that_counts_in_its_title_is_the_page():
     assert why_not_the_page(outline("0 jobs", "<p>None"), outline("40 jobs", JOBS), URL) is None
+
+
+def test_a_whole_form_in_place_of_an_announcement_is_the_page():
+    form = "<form>" + "".join(f"<p>Question {n}<input>" for n in range(12))
+    assert why_not_the_page(outline("Register", form), outline("Coming soon", "<p>In May"), URL) is None

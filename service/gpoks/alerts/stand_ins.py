@@ -15,6 +15,7 @@ _SHRUNK = 1 / 3  # of the page's text, or of its lines
 _SLIVER = 1 / 20  # of a long page's text, which is short beside it
 _OWN_LINES = 1 / 3  # an answer with this share of the page's lines, such as its menu, is the page
 _SEVERAL_LINES = 3
+_FEW_LINES = 10
 _SAMPLED = 16  # lines from each of a page's top, middle and bottom
 _ERROR_OBJECT = 300  # characters; JSON that only says what went wrong is shorter
 
@@ -56,8 +57,11 @@ def outline_of(body: bytes, url: str, status: int, kind: str, title: str | None,
     sample = "\n".join(filter(_has_word, lines)).encode(errors="replace")
     checksums = list(map(crc32, sample.split(b"\n"))) if sample else []
     is_html = kind == "html"
-    password = is_html and (b"assword" in body or b"PASSWORD" in body) and bool(_PASSWORD_FIELD.search(body))
-    signs = _signs(body, is_short=len(text) < SHORT) if is_html else []
+    is_short = len(text) < SHORT
+    # Each pass over a long page costs, and one with a password field mostly has the word in lower case.
+    may_have_field = is_html and (b"assword" in body or (is_short and b"PASSWORD" in body))
+    password = may_have_field and bool(_PASSWORD_FIELD.search(body))
+    signs = _signs(body, is_short=is_short) if is_html else []
     return Outline(kind, url, status, title, len(text), checksums, password, signs)
 
 
@@ -146,7 +150,10 @@ def _is_another_short_page(answer: Outline, page: Outline) -> bool:
     titles = [set((outline.title or "").casefold().split()) for outline in (answer, page)]
     is_unrelated = all(titles) and titles[0].isdisjoint(titles[1])
     has_shrunk = len(page.lines) >= _SEVERAL_LINES and len(answer.lines) <= (len(page.lines) + 1) // 2
-    return bool(set(answer.signs) - set(page.signs)) or (is_unrelated and has_shrunk)
+    signs = set(answer.signs) - set(page.signs)
+    if len(answer.lines) > _FEW_LINES:  # "Coming soon" may well give way to a whole form.
+        signs -= {"form", "frame"}
+    return bool(signs) or (is_unrelated and has_shrunk)
 
 
 def _has_vanished(answer: Outline, page: Outline) -> bool:

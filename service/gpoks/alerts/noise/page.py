@@ -10,6 +10,8 @@ from gpoks.content.line_values import TIME, parse_line
 
 _WORD = re.compile(r"[^\W\d_]+")
 _JSON_KEY = re.compile(r'\s*("(?:[^"\\]|\\.)*"): ')
+# A record that is filed under its id, such as `"101": {`, is one of a list in all but its syntax.
+_FILED_RECORD = re.compile(r'\s*"(?:\d+|[0-9a-f]{8}[0-9a-f-]*)": \{$')
 _NAMING_FIELD = re.compile(r'"$|(?:\b|_)[iI][dD]": |I[dD]": ')
 _FARTHEST_LABEL = 12  # lines
 _LONGEST_COUNTED_LINE = 300
@@ -154,7 +156,9 @@ class Page:
     def record(self, index: int) -> str:
         """What tells a line from its like in other items: its item's names, and its place in the item."""
         item = self._item(index)
-        return "\n".join([*(self.names_of_record(index) or [f"line {item}"]), str(index - item)])
+        filed = _FILED_RECORD.match(self.lines[item]) if item >= 0 else None
+        names = [filed[0]] if filed else self.names_of_record(index) or [f"line {item}"]
+        return "\n".join([*names, str(index - item)])
 
     def names_of_record(self, index: int) -> tuple[str, ...]:
         """The other fields of the list item around a line, but for the counts and times, which move."""
@@ -178,7 +182,7 @@ class Page:
     def _key(self, index: int) -> str:
         """With its quotes. Empty for a line that is an item of a list."""
         found = _JSON_KEY.match(self.lines[index][:1_000])
-        return found[1] if found else ""
+        return found[1] if found and not _FILED_RECORD.match(self.lines[index]) else ""
 
     def _is_name(self, line: str) -> bool:
         return bool(self.kind != "json" or _NAMING_FIELD.search(line)) and TIME not in parse_line(line).look

@@ -111,7 +111,8 @@ def replay(api, site, captures, mode):
 
 def accept_offers(api, resource):
     path = f"/v1/resources/{resource}/suggestions"
-    while offers := api.ok("GET", path)["items"]:
+    # The captures are served as they were saved, so a browser would have nothing to load.
+    while offers := [offer for offer in api.ok("GET", path)["items"] if offer["field"] != "browser"]:
         api.ok("POST", f"{path}/{offers[0]['id']}/accept")
 
 

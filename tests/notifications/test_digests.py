@@ -97,3 +97,15 @@ def test_the_text_fits_and_accounts_for_every_page(pages, changes):
     counted = sum(map(int, re.findall(r"and (\d+) more page", text)))
     assert text.count(f"({changes} change") + counted == pages
     assert (f"version {changes - 1} " in text) == (pages <= 8)
+
+
+def test_each_source_has_its_own_heading():
+    events = [
+        {"type": "source.changed", "data": {"source_id": key, "url": f"https://{key}.example/"}}
+        for key in (1, 2, 1)
+    ]
+    pages = json.loads(digests.bundle(list(map(json.dumps, events)), 0))["data"]["pages"]
+    assert [(page["url"], len(page["events"])) for page in pages] == [
+        ("https://1.example/", 2),
+        ("https://2.example/", 1),
+    ]

@@ -122,6 +122,12 @@ def test_a_lasting_one_is_told_of_and_can_be_accepted_for_good(each_api, site):
     assert watch.alerts_on(page(), closed) == [True, True]
 
 
+def test_a_short_page_that_brings_the_awaited_text_is_the_page(api, site):
+    watch = Watch(api, site, appears=["available"])
+    assert (watch.show(page()), watch.show("<p>Service unavailable</p>")) == ("baseline", "error")
+    assert watch.alerts_on("<title>Tickets</title><p>Available now</p>") == [True]
+
+
 def test_without_auto_ignore_every_answer_is_the_page(api, site):
     watch = Watch(api, site, auto_ignore=False)
     watch.show(page())

@@ -31,15 +31,17 @@ def _tally(events: Sequence[Payload]) -> str:
 def bundle(payloads: Sequence[str], now: float) -> str:
     """The payload of a digest that holds these, grouped by page in the order of their first events."""
     events = [json.loads(payload) for payload in payloads]
-    by_resource: dict[int | None, list[Payload]] = {}
+    by_page: dict[tuple[int | None, int | None], list[Payload]] = {}
     for event in events:
-        by_resource.setdefault(event["data"].get("resource_id"), []).append(event)
+        by_page.setdefault((event["data"].get("resource_id"), event["data"].get("source_id")), []).append(
+            event
+        )
     pages = [
         {name: group[-1]["data"].get(name) for name in _PAGE_FIELDS} | {"events": group}
-        for group in by_resource.values()
+        for group in by_page.values()
     ]
     summary = f"Digest: {_tally(events)}"
-    if resources := len(by_resource.keys() - {None}):
+    if resources := len(by_page.keys() - {(None, None)}):
         summary += f" on {_count(resources, 'page')}"
     data = {"summary": summary, "pages": pages}
     return json.dumps({"type": DIGEST, "timestamp": format_time(now), "data": data})

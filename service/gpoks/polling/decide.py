@@ -1,8 +1,12 @@
 """What to ask of a worker, and what its answer means. Pure functions of what is stored of a resource."""
 
+import re
+
 from gpoks.alerts.stand_ins import Outline, is_like, why_not_the_page
+from gpoks.compression import unpack
 from gpoks.content.filters import Filters
 from gpoks.content.fingerprints import is_outdated, version_of
+from gpoks.content.text import fold
 from gpoks.errors import Kind
 from gpoks.fetching.options import RequestOptions
 from gpoks.polling import changes
@@ -60,7 +64,9 @@ def decide(
 ) -> Verdict:
     """`jitter` is uniform on [0, 1). `offline` says that this machine's own network is down."""
     memory = past.memory.copy()
-    result = _refuse_stand_in(resource, outcome.result, memory)
+    result = outcome.result
+    if not _brings_awaited_text(resource, result, past):
+        result = _refuse_stand_in(resource, result, memory)
     verdict = begin_verdict(resource, outcome, result, _classify(resource, result))
     poll = verdict.poll
     if isinstance(result, Failed):
@@ -86,6 +92,15 @@ def begin_verdict(resource: StoredResource, outcome: Outcome, result: Result, fo
     return Verdict(
         resource, poll, {"revision": resource.revision + 1, "polls": poll.number, "polled_at": poll.polled_at}
     )
+
+
+def _brings_awaited_text(resource: StoredResource, result: Result, past: Past) -> bool:
+    """However little else is left of the page, the user must hear of that at once."""
+    if not (resource.options.get("appears") and isinstance(result, Parsed) and result.text):
+        return False
+    before, after = fold(past.text()), fold(unpack(result.text).decode())
+    phrases = (re.compile(rf"(?<!\w){re.escape(fold(text))}(?!\w)") for text in resource.options["appears"])
+    return any(phrase.search(after) and not phrase.search(before) for phrase in phrases)
 
 
 def _refuse_stand_in(resource: StoredResource, result: Result, memory: Memory) -> Result:

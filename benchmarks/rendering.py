@@ -72,11 +72,11 @@ def count_missed(page: Watched, site: Site, polls: int) -> tuple[int, int]:
 
 
 def memory_over(page: Watched, renders: int) -> list[float]:
-    """Megabytes after each render, with shared pages counted once."""
+    """Megabytes after each render, without mapped files, whose share depends on who else runs Chromium."""
     sizes = []
     for _ in range(renders):
         assert str(result := page.poll(manual=True)).startswith("Tea costs"), result
-        sizes.append(total(lambda process: process.memory_full_info().pss) / 1e6)
+        sizes.append(total(lambda process: (used := process.memory_info()).rss - used.shared) / 1e6)
     return sizes
 
 

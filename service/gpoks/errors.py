@@ -20,6 +20,7 @@ class Kind(StrEnum):
     EMPTY = "empty"  # an empty body, or a selector that matches nothing
     STAND_IN = "stand_in"  # a robot check, a holding page or a sign-in form in place of the page
     FILTER = "filter"
+    BROWSER = "browser"  # none is installed, or it did not start
     INTERNAL = "internal"
 
 

@@ -10,7 +10,7 @@ _PROGRAMS = "chromium", "chromium-browser", "google-chrome-stable", "google-chro
 
 
 def unavailable(cause: str) -> PollError:
-    return PollError(Kind.FILTER, cause)
+    return PollError(Kind.BROWSER, cause)
 
 
 def find_chromium(setting: str | None) -> str:

@@ -21,10 +21,11 @@ def endure(server, load, outage, cause):
     load.refusals.clear()
     with outage:
         wait_until(lambda: load.refusals and cause in api.get("/readyz").json().get("detail", ""))
-        assert api.get("/readyz").status_code == 503
+        # On a full disk a small write may still fit, and the service is then ready for a moment.
+        wait_until(lambda: api.get("/readyz").status_code == 503)
         assert all("database" in refusal for refusal in load.refusals)
         assert api.get("/healthz").status_code == 200
-        assert api.metric("gpoks_ready") == 0
+        wait_until(lambda: api.metric("gpoks_ready") == 0)
         # What cannot be stored is not fetched: at most one poll of each page is held back.
         polls = load.scheduled_polls()
         time.sleep(1)

@@ -12,7 +12,7 @@ demo: .venv/installed
 
 # The slow tests mostly wait, so more processes than cores still help.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -138,3 +138,12 @@ def test_values_have_their_own_retention_and_a_csv(database_url, site):
 def test_a_condition_that_cannot_work_is_refused(api, fields):
     answer = api.post("/v1/resources", json={"url": "https://a.test/", **fields})
     assert (answer.status_code, answer.json()["errors"][0]["field"]) == (422, next(iter(fields)))
+
+
+def test_a_price_that_nobody_awaits_is_summed_up_in_one_line_once_it_had_a_currency(api, site):
+    watch = Watch(api, site, name="Tea\r\npot")
+    watch.alerts_on("Size: 20", "Price: 18 EUR", "Price: 9 EUR")
+    assert [change["summary"] for change in watch.changes] == [
+        None,
+        "Tea pot: 18.00 → 9.00 EUR (−50%), the lowest seen",
+    ]

@@ -114,7 +114,7 @@ def test_imports_reports_pages_and_the_command_line_answer(server, site):
     key = server.api.add(site.set("/c", "text"), paused=True)
     assert server.api.poll(key) == "baseline"
     assert server.api.ok("GET", f"/v1/resources/{key}/posterior")["observations"] == 0  # with quantiles
-    assert "<title>Overview" in server.api.ok("GET", "/")
+    assert "<title>Inbox" in server.api.ok("GET", "/")
     assert "/v1/resources" in server.api.ok("GET", "/openapi.json")["paths"]
     assert server.api.metric("gpoks_ready") == 1
 

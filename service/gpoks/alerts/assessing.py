@@ -59,7 +59,8 @@ def assess(before: str, after: str, given: Circumstances) -> Assessment:
     chosen = {edit for edit in edits.lines if _is_chosen(edit, conditions)} - (churn - fired)
     is_about_value = conditions.awaits_value or given.kind == "product"
     move = Move(False, None)
-    if is_about_value or given.measure.currency:
+    was_and_is_a_price = given.track.currency and given.measure.currency
+    if is_about_value or was_and_is_a_price:
         unread = (
             edits.texts(edit)[1] for edit in edits.lines if given.measure.value is None and edit not in churn
         )

@@ -74,7 +74,7 @@ def move_of(
             if new != start
             else _amount(new, measure.currency)
         )
-    label = (name or "")[:_LONGEST_NAME].strip()
+    label = " ".join((name or "").split())[:_LONGEST_NAME].strip()
     return Move(fires or is_back, (f"{label}: " if label else "") + ", ".join(parts) if parts else None)
 
 

@@ -1,7 +1,9 @@
+import gc
 import os
 
 import pytest
 
+gc.set_threshold(10_000)  # as in `gpoks serve`
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 for name in [name for name in os.environ if name.startswith("GPOKS_")]:
     del os.environ[name]

@@ -12,6 +12,7 @@ from gpoks.fetching.fetcher import Fetch, Fetcher
 from gpoks.fetching.urls import target_of
 from tests.support.fetching import loopback_settings
 from tests.support.site import Site
+from tests.support.waiting import free_port
 
 
 def pytest_asyncio_loop_factories(config, item):
@@ -42,7 +43,8 @@ def site():
 
 @pytest.fixture
 def other():
-    with Site(host="127.0.0.2") as site:
+    """On a port that is free on 127.0.0.1 too, where other tests' connections hold many."""
+    with Site(host="127.0.0.2", port=free_port()) as site:
         yield site
 
 

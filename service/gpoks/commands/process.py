@@ -18,6 +18,11 @@ def require_unix() -> None:
         )
 
 
+def pause_collector() -> None:
+    """Call it before the modules are imported. Collecting among them is a sixth of the start-up time."""
+    gc.disable()
+
+
 def tune() -> None:
     """Call it once the modules are imported, and before anything is built."""
     allow_more_files()
@@ -25,6 +30,7 @@ def tune() -> None:
     # all the time, and walk every imported module too. That was a sixth of the cost of a poll.
     gc.freeze()
     gc.set_threshold(10_000)
+    gc.enable()
     # The event loop and the coordinator's thread trade the interpreter lock at every query; with the
     # default of 5 ms, an API request would wait that long at each trade.
     sys.setswitchinterval(0.001)

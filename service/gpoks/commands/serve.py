@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpoks.commands.options import configure, setting_flags
-from gpoks.commands.process import require_unix, tune
+from gpoks.commands.process import pause_collector, require_unix, tune
 from gpoks.settings import Settings, SettingsError
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ log = logging.getLogger(__name__)
 def serve(host: str, port: int, simulate: str | None, seed: int | None, **flags: Any) -> None:
     """Run the service. Each setting is also read from a variable, such as GPOKS_BUDGET."""
     require_unix()
+    pause_collector()
     from gpoks.application.service import Service
     from gpoks.server import create_app
     from gpoks.storage.database import StorageError

@@ -87,14 +87,17 @@ class Checked:
         assert len(keys) == count or not any(map(self.may_offer, self.resources))
 
 
-@settings(max_examples=50, derandomize=True, deadline=None, database=None)
-@given(
+any_allocator = given(
     seed=st.integers(0, 10**6),
     budget=st.sampled_from([1e-5, 1, 1e5]),
     objective=st.sampled_from(["changes", "delay"]),
     gap=st.sampled_from([0, 1, 30]),
     concurrency=st.sampled_from([None, 1, 2]),
 )
+
+
+@settings(max_examples=50, derandomize=True, deadline=None, database=None)
+@any_allocator
 def test_all_that_may_be_offered_is_and_nothing_else_and_every_figure_is_finite(
     seed, budget, objective, gap, concurrency
 ):
@@ -139,13 +142,7 @@ class Hinted(Checked):
 
 
 @settings(max_examples=20, derandomize=True, deadline=None, database=None)
-@given(
-    seed=st.integers(0, 10**6),
-    budget=st.sampled_from([1e-5, 1, 1e5]),
-    objective=st.sampled_from(["changes", "delay"]),
-    gap=st.sampled_from([0, 1, 30]),
-    concurrency=st.sampled_from([None, 1, 2]),
-)
+@any_allocator
 def test_hints_never_make_a_forbidden_poll_or_hide_an_allowed_one(seed, budget, objective, gap, concurrency):
     checked = Hinted(np.random.default_rng(seed), budget, objective, gap, concurrency)
     for _ in range(200):

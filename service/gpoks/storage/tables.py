@@ -24,6 +24,32 @@ from gpoks.storage.records import NOISY_PATTERNS
 
 metadata = MetaData()
 
+
+def _last_answer_columns() -> list[Column[Any]]:
+    """For whatever is polled: a resource or a source."""
+    return [
+        Column("fingerprint", Text),
+        Column("body_hash", Text),
+        Column("etag", Text),
+        Column("last_modified", Text),
+        Column("not_modified", Integer, nullable=False, server_default="0"),
+        Column("known_at", Double),
+        Column("verified_at", Double),
+        Column("polled_at", Double),
+    ]
+
+
+def _health_columns() -> list[Column[Any]]:
+    return [
+        Column("health", Text, nullable=False, server_default="pending"),
+        Column("failures", Integer, nullable=False, server_default="0"),
+        Column("failing_since", Double),
+        Column("retry_at", Double),
+        Column("error_kind", Text),
+        Column("error", Text),
+    ]
+
+
 # SQLite generates keys only for a column declared exactly INTEGER, which is 64 bits wide there.
 Id = BigInteger().with_variant(Integer, "sqlite")
 # A query uses a partial index only if it repeats the condition, with the same literal values.
@@ -55,21 +81,9 @@ resources = Table(
     Column("created_at", Double, nullable=False),
     Column("turn", BigInteger, key="revision", nullable=False, server_default="0"),
     Column("version", BigInteger, nullable=False, server_default="0"),
-    Column("fingerprint", Text),
-    Column("body_hash", Text),
-    Column("etag", Text),
-    Column("last_modified", Text),
-    Column("not_modified", Integer, nullable=False, server_default="0"),
-    Column("known_at", Double),
-    Column("verified_at", Double),
-    Column("polled_at", Double),
+    *_last_answer_columns(),
     Column("changed_at", Double, nullable=False, server_default="0"),
-    Column("health", Text, nullable=False, server_default="pending"),
-    Column("failures", Integer, nullable=False, server_default="0"),
-    Column("failing_since", Double),
-    Column("retry_at", Double),
-    Column("error_kind", Text),
-    Column("error", Text),
+    *_health_columns(),
     Column("recent", Integer, nullable=False, server_default="0"),
     Column("polls", BigInteger, nullable=False, server_default="0"),
     Column("changes", BigInteger, nullable=False, server_default="0"),
@@ -302,20 +316,8 @@ sources = Table(
     Column("hints", BigInteger, nullable=False, server_default="0"),
     Column("created_at", Double, nullable=False),
     Column("revision", BigInteger, nullable=False, server_default="0"),
-    Column("fingerprint", Text),
-    Column("body_hash", Text),
-    Column("etag", Text),
-    Column("last_modified", Text),
-    Column("not_modified", Integer, nullable=False, server_default="0"),
-    Column("known_at", Double),
-    Column("verified_at", Double),
-    Column("polled_at", Double),
-    Column("health", Text, nullable=False, server_default="pending"),
-    Column("failures", Integer, nullable=False, server_default="0"),
-    Column("failing_since", Double),
-    Column("retry_at", Double),
-    Column("error_kind", Text),
-    Column("error", Text),
+    *_last_answer_columns(),
+    *_health_columns(),
     Column("polls", BigInteger, nullable=False, server_default="0"),
     Column("title", Text),
     Column("warning", Text),

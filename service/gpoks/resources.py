@@ -253,8 +253,13 @@ class NewResource:
     dismissals: list[Dismissal] = field(default_factory=list)
 
 
+_NO_FILTERS = Filters()
+
+
 def filters_of(values: dict[str, Any]) -> Filters:
     """The filters that a resource with these fields is read with."""
+    if not values:  # as most are; one shared object is made, hashed and pickled far less often
+        return _NO_FILTERS
     return Filters(**arguments_for(Filters, values), selector_may_miss=pick(Conditions, values).awaits_text)
 
 

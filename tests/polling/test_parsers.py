@@ -15,6 +15,8 @@ from gpoks.errors import Kind, PollError
 from gpoks.worker import parsers as module
 from gpoks.worker.backend import Download
 from gpoks.worker.page import read_download
+from gpoks.worker.parser_batches import MOST_BYTES, MOST_CALLS
+from gpoks.worker.parser_handle import ParserHandle
 from gpoks.worker.parsers import Parsers
 from tests.support.fetching import until
 
@@ -102,6 +104,72 @@ async def test_many_stuck_pages_starve_no_other(make):
     for task in stuck + quick:
         task.cancel()
     await asyncio.gather(*stuck, *quick, return_exceptions=True)
+
+
+async def call_together(parsers, *expressions):
+    """The first takes the only process, so the others wait, and are sent as a batch."""
+    calls = (parsers.call(eval, expression) for expression in ("0", *expressions))
+    return (await asyncio.gather(*calls, return_exceptions=True))[1:]
+
+
+@pytest.fixture
+def requests(monkeypatch):
+    """How many calls each message to a process held."""
+    counts, ask = [], ParserHandle.ask
+    monkeypatch.setattr(
+        ParserHandle, "ask", lambda *arguments: (counts.append(arguments[1].calls), ask(*arguments))
+    )
+    return counts
+
+
+async def test_waiting_calls_travel_together_and_each_gets_its_own_answer(make, requests):
+    assert await call_together(make(), *map(str, range(150))) == list(range(150))
+    assert 1 < max(requests) <= MOST_CALLS
+
+
+async def test_a_large_call_travels_alone(make, requests):
+    large = f"len('{'x' * MOST_BYTES}')"
+    assert await call_together(make(), "1", large, "2") == [1, MOST_BYTES, 2]
+    assert set(requests) == {1}
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("exec('from gpoks.errors import *; raise PollError(Kind.EMPTY, \"no match\")', {})", "no match"),
+        ("1 / 0", "ZeroDivisionError"),
+        ("(item for item in 'cannot be pickled')", "TypeError"),
+        ("__import__('os').abort()", "crashed"),
+        ("bytes(2**31)", "memory"),
+        ("__import__('time').sleep(600)", "more than 1 s"),
+    ],
+)
+async def test_a_fault_in_a_batch_reaches_only_its_own_caller(make, requests, fault, cause):
+    before, error, after = await call_together(make(timeout=1, patience=0.5), "1", fault, "2")
+    assert (before, after) == (1, 2) and cause in error.message
+    assert 3 in requests
+
+
+async def test_a_batch_hands_back_the_calls_that_it_has_no_time_for(make, requests):
+    naps = [f"__import__('time').sleep(0.15) or {number}" for number in range(3)]
+    assert await call_together(make(), *naps) == [0, 1, 2]
+    assert requests[-3:] == [3, 2, 1]
+
+
+async def test_a_caller_that_gives_up_spoils_no_batch(make):
+    parsers = make()
+    first, cancelled, last = (asyncio.create_task(parsers.call(abs, number)) for number in range(3))
+    await asyncio.sleep(0)
+    cancelled.cancel()
+    assert await asyncio.gather(first, last) == [0, 2]
+
+
+async def test_closing_answers_the_calls_of_a_running_batch(make, requests):
+    parsers = make()
+    calls = asyncio.create_task(call_together(parsers, *["__import__('time').sleep(600)"] * 2))
+    await until(lambda: 2 in requests)
+    await parsers.aclose()
+    assert ["shutting down" in error.message for error in await calls] == [True, True]
 
 
 async def test_slow_calls_that_were_put_back_still_finish(make):

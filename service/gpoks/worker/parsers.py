@@ -2,7 +2,7 @@
 
 A call starts in the quick lane. One that is still running after `PATIENCE` moves to the slow lane,
 or if that is full, is stopped and waits to start again there. So however many pages are stuck, each
-holds up the others only once and briefly, and there are never more than two lanes of processes.
+holds up the others only briefly, and there are never more than two lanes of processes.
 """
 
 import asyncio
@@ -11,73 +11,23 @@ import os
 import pickle
 import signal
 import socket
-import subprocess
-import sys
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar, cast
 
 from gpoks.errors import Kind, PollError
 from gpoks.worker import parser_process as child
+from gpoks.worker.parser_batches import Batches
+from gpoks.worker.parser_handle import ParserHandle
+from gpoks.worker.parser_process import Call, Reply, Request, request_for
 
 PATIENCE = 0.5
 IDLE = 60.0
 MEMORY = 2**30
 _START_UP = 120.0  # also the grace for a process that is frozen, and so misses its own alarm
-_INHERITED = ("PATH", "HOME", "LANG", "LC_ALL", "LC_CTYPE", "TZ", "TMPDIR", "LD_LIBRARY_PATH", "PYTHONHOME")
 
 P = ParamSpec("P")
 T = TypeVar("T")
 log = logging.getLogger(__name__)
-
-
-class _Process(asyncio.Protocol):
-    """`reply` gets the pickled answer to the last request, or None if the process is gone."""
-
-    reply: asyncio.Future[bytearray | None]
-
-    def __init__(self, channel: socket.socket, memory: int) -> None:
-        environment = {name: os.environ[name] for name in _INHERITED if name in os.environ}
-        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
-        command = [sys.executable, "-P", "-c", f"from {child.__name__} import main; main()"]
-        # Unlike the event loop's subprocesses, Popen uses vfork, whose cost does not grow with the parent.
-        self.popen = subprocess.Popen(
-            [*command, str(channel.fileno()), str(os.getpid()), str(memory)],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            pass_fds=[channel.fileno()],
-            env=environment,
-            start_new_session=True,
-        )
-        self.modules: set[str] = set()
-        self.idle_since = 0.0
-        self.transport: asyncio.Transport | None = None
-        self.reply = asyncio.get_running_loop().create_future()
-        self._buffer = bytearray()
-
-    def ask(self, request: bytes) -> None:
-        self.reply = asyncio.get_running_loop().create_future()
-        if self.transport and not self.transport.is_closing():
-            self.transport.write(request)
-        else:
-            self.reply.set_result(None)
-
-    async def answers_within(self, seconds: float) -> bool:
-        return bool((await asyncio.wait([self.reply], timeout=seconds))[0])
-
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self.transport = cast(asyncio.Transport, transport)
-
-    def data_received(self, data: bytes) -> None:
-        self._buffer += data
-        size = len(self._buffer) - child.LENGTH.size
-        if size >= 0 and size == child.LENGTH.unpack_from(self._buffer)[0]:
-            message, self._buffer = self._buffer, bytearray()
-            del message[: child.LENGTH.size]
-            self.reply.set_result(message)
-
-    def connection_lost(self, exc: Exception | None) -> None:
-        if not self.reply.done():
-            self.reply.set_result(None)
 
 
 class Parsers:
@@ -87,36 +37,58 @@ class Parsers:
         size = size or min(os.cpu_count() or 1, 4)
         self._timeout, self._memory = timeout, memory
         self._quick, self._slow = asyncio.Semaphore(size), asyncio.Semaphore(size)
-        self._all: set[_Process] = set()
-        self._idle: list[_Process] = []  # the last used is used next, so that spare ones expire
+        self._batches = Batches(self._quick, size, self._try_batch)
+        self._all: set[ParserHandle] = set()
+        self._idle: list[ParserHandle] = []  # the last used is used next, so that spare ones expire
         self._dying: set[asyncio.Future[int]] = set()
         self._sweeper: asyncio.TimerHandle | None = None
         self._closed = False
 
     async def call(self, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
         """The result of a module-level function, or its PollError."""
-        process: _Process | None = None
+        call = Call(function, args, kwargs)
+        reply = await self._batches.reply_to(call) if self._quick.locked() else None
+        return cast(T, _unwrap(reply or await self._call_alone(call)))
+
+    async def _call_alone(self, call: Call) -> Reply:
+        process: ParserHandle | None = None
         try:
             async with self._quick:
-                # Only now, or every waiting page would be held twice.
-                request = child.frame((self._timeout, function, args, kwargs))
-                process = await self._take(function.__module__)
-                process.ask(request)
+                request = request_for([call])
+                process = await self._take(call.function.__module__)
+                process.ask(request, self._timeout)
                 if await process.answers_within(PATIENCE):
-                    result = await self._result(process)
+                    [reply] = await self._replies(process)
                     self._rest(process)
                     process = None
-                    return cast(T, _unwrap(result))
+                    return reply
                 if self._slow.locked():
                     self._kill(process)
                     process = None
             async with self._slow:
                 if process is None:
-                    process = await self._take(function.__module__)
-                    process.ask(request)
+                    process = await self._take(call.function.__module__)
+                    process.ask(request, self._timeout)
                 await process.answers_within(self._timeout + _START_UP)
                 # The process is not kept: a long parse leaves a large heap behind.
-                return cast(T, _unwrap(await self._result(process)))
+                [reply] = await self._replies(process)
+                return reply
+        finally:
+            if process:
+                self._kill(process)
+
+    async def _try_batch(self, module: str, request: Request) -> list[Reply]:
+        process: ParserHandle | None = None
+        try:
+            process = await self._take(module)
+            process.ask(request, self._timeout)
+            await process.answers_within(PATIENCE)
+            replies = await self._replies(process)
+            self._rest(process)
+            process = None
+            return [] if replies[0][0] == child.BUG else replies
+        except (PollError, OSError):
+            return []  # Alone, the call at fault will meet this again.
         finally:
             if process:
                 self._kill(process)
@@ -126,12 +98,13 @@ class Parsers:
         if self._sweeper:
             self._sweeper.cancel()
         self._idle.clear()
+        await self._batches.aclose()
         for process in list(self._all):
             self._kill(process)
         if self._dying:
             await asyncio.wait(self._dying)
 
-    async def _take(self, module: str) -> _Process:
+    async def _take(self, module: str) -> ParserHandle:
         """A process that has imported `module`, so that no start-up is timed."""
         if self._closed:
             raise _stopping()
@@ -140,21 +113,21 @@ class Parsers:
         process = self._idle.pop() if self._idle else await self._start()
         if module not in process.modules:
             try:
-                process.ask(child.frame((_START_UP, child.load, (module,), {})))
+                process.ask(request_for([Call(child.load, (module,), {})]), _START_UP)
                 await process.answers_within(_START_UP)
-                _unwrap(await self._result(process))
+                _unwrap(*await self._replies(process))
             except BaseException:
                 self._kill(process)
                 raise
             process.modules.add(module)
         return process
 
-    async def _start(self) -> _Process:
+    async def _start(self) -> ParserHandle:
         ours, theirs = socket.socketpair()
         process = None
         try:
             with theirs:
-                process = started = _Process(theirs, self._memory)
+                process = started = ParserHandle(theirs, self._memory)
             self._all.add(process)
             await asyncio.get_running_loop().create_unix_connection(lambda: started, sock=ours)
         except BaseException:
@@ -164,12 +137,12 @@ class Parsers:
             raise
         return process
 
-    async def _result(self, process: _Process) -> tuple[int, Any]:
-        """The reply, if it leaves the process fit for another call."""
+    async def _replies(self, process: ParserHandle) -> list[Reply]:
+        """Raises PollError unless the process is fit for another call."""
         if process.reply.done() and (message := process.reply.result()) is not None:
-            reply: tuple[int, Any] = pickle.loads(message)
-            if reply[0] != child.EXHAUSTED:
-                return reply
+            replies: list[Reply] = pickle.loads(message)
+            if replies[0][0] != child.EXHAUSTED:
+                return replies
             cause = "needed too much memory or nesting"
         elif self._closed:
             raise _stopping()
@@ -187,7 +160,7 @@ class Parsers:
             "if this recurs, set raw on the resource to compare bytes",
         )
 
-    def _kill(self, process: _Process) -> asyncio.Future[int]:
+    def _kill(self, process: ParserHandle) -> asyncio.Future[int]:
         """The future holds the exit status."""
         self._all.discard(process)
         process.popen.kill()
@@ -198,7 +171,7 @@ class Parsers:
         ended.add_done_callback(self._dying.discard)
         return ended
 
-    def _rest(self, process: _Process) -> None:
+    def _rest(self, process: ParserHandle) -> None:
         if self._closed:
             return
         loop = asyncio.get_running_loop()
@@ -217,7 +190,7 @@ def _stopping() -> PollError:
     return PollError(Kind.INTERNAL, "the service is shutting down; try again when it is back")
 
 
-def _unwrap(reply: tuple[int, Any]) -> Any:
+def _unwrap(reply: Reply) -> Any:
     kind, value = reply
     if kind == child.REFUSED:
         raise value

@@ -15,6 +15,7 @@ lines = st.lists(
 @given(lines, lines, st.sampled_from(["html", "json"]))
 def test_edits_account_for_every_line_that_came_or_went(old, new, kind):
     edits = Edits("\n".join(old), "\n".join(new))
+    assert (edits.old, edits.new) == (old, new)
     gone = Counter(old[edit.old] for edit in edits.lines if edit.old is not None)
     come = Counter(new[edit.new] for edit in edits.lines if edit.new is not None)
     assert Counter(old) - gone == Counter(new) - come

@@ -12,6 +12,7 @@ from gpoks.alerts.edits import Edits, LineEdit
 from gpoks.alerts.excerpts import excerpt_of, most_telling_first
 from gpoks.alerts.format_edits import fitted_to_format
 from gpoks.alerts.values import Move, Track, move_of
+from gpoks.content.align import differing_stretch
 from gpoks.content.fingerprints import MISSING
 from gpoks.content.measures import Measure
 
@@ -48,10 +49,18 @@ class Assessment:
 
 def assess(before: str, after: str, given: Circumstances) -> Assessment:
     """What the user waits for is an alert even if it looks like noise."""
-    conditions, edits = given.conditions, Edits(before, after)
+    conditions, stretch = given.conditions, differing_stretch(before, after)
+    edits = Edits(before, after, stretch)
     edits.lines = fitted_to_format(edits, given.kind, given.headings)
     judged = noise.judge(
-        before, after, given.kind, given.dismissals, given.noise_memory, given.automatic, now=given.now
+        before,
+        after,
+        given.kind,
+        given.dismissals,
+        given.noise_memory,
+        given.automatic,
+        now=given.now,
+        stretch=stretch,
     )
     churn = {edit for edit in edits.lines if _is_churn(edit, judged)}
     seen = sightings(conditions, edits) if conditions.awaits_text else []

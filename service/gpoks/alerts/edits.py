@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gpoks.content.align import Aligner, Edit, common_ends
+from gpoks.content.align import Aligner, Edit, Stretch, common_ends, differing_stretch
 from gpoks.content.diff import split_words
 from gpoks.content.fingerprints import MISSING
 
@@ -28,11 +28,21 @@ class LineEdit(NamedTuple):
 class Edits:
     """Lines that only moved are no edits."""
 
-    def __init__(self, before: str, after: str) -> None:
+    def __init__(self, before: str, after: str, stretch: Stretch | None = None) -> None:
+        """`stretch` is where the texts differ, if the caller has found that already."""
         self.before, self.after = ("" if text == MISSING else text for text in (before, after))
-        self.old, self.new = (text.split("\n") if text else [] for text in (self.before, self.after))
+        if self.before and self.after:
+            first, *sides = stretch or differing_stretch(before, after)
+            old, new = (side.split("\n") for side in sides)
+            self.old = before.split("\n")
+            self.new = self.old[:first] + new + self.old[first + len(old) :]
+        else:
+            first = 0
+            self.old, self.new = old, new = [
+                text.split("\n") if text else [] for text in (self.before, self.after)
+            ]
         self._comparisons = _MOST_COMPARISONS
-        hunks = self._hunks()
+        hunks = _hunks(first, old, new)
         moved_old, moved_new = self._moved(hunks)
         self.lines = [
             edit
@@ -47,19 +57,6 @@ class Edits:
 
     def texts(self, edit: LineEdit) -> tuple[str, str]:
         return "" if edit.old is None else self.old[edit.old], "" if edit.new is None else self.new[edit.new]
-
-    def _hunks(self) -> list[Edit]:
-        head, tail = common_ends(self.old, self.new)
-        old, new = self.old[head : len(self.old) - tail], self.new[head : len(self.new) - tail]
-        if len(old) <= 1 and len(new) <= 1:
-            return [Edit(head, head + len(old), head, head + len(new))]
-        hunks = Aligner(_ALIGNING_STEPS).edits(old, new)
-        if len(old) == len(new):
-            # When two items swap their states, aligning sees lines that moved, and a reader sees two edits.
-            differing = [index for index in range(len(old)) if old[index] != new[index]]
-            if len(differing) <= sum(hunk.old_end - hunk.old_start for hunk in hunks):
-                hunks = _runs(differing)
-        return [Edit(*(head + index for index in hunk)) for hunk in hunks]
 
     def _moved(self, hunks: list[Edit]) -> tuple[set[int], set[int]]:
         """The indexes of lines that are on both sides, but for a lone line that replaces another."""
@@ -134,6 +131,22 @@ def words_of(line: str) -> frozenset[str]:
 
 def likeness(first: frozenset[str], second: frozenset[str]) -> float:
     return 2 * len(first & second) / (len(first) + len(second)) if first and second else 0.0
+
+
+def _hunks(first: int, old: list[str], new: list[str]) -> list[Edit]:
+    """Of two runs of lines that both begin at the index `first`."""
+    head, tail = common_ends(old, new)
+    old, new = old[head : len(old) - tail], new[head : len(new) - tail]
+    start = first + head
+    if len(old) <= 1 and len(new) <= 1:
+        return [Edit(start, start + len(old), start, start + len(new))]
+    hunks = Aligner(_ALIGNING_STEPS).edits(old, new)
+    if len(old) == len(new):
+        # When two items swap their states, aligning sees lines that moved, and a reader sees two edits.
+        differing = [index for index in range(len(old)) if old[index] != new[index]]
+        if len(differing) <= sum(hunk.old_end - hunk.old_start for hunk in hunks):
+            hunks = _runs(differing)
+    return [Edit(*(start + index for index in hunk)) for hunk in hunks]
 
 
 def _runs(indexes: list[int]) -> list[Edit]:

@@ -20,6 +20,14 @@ class Edit(NamedTuple):
     new_end: int
 
 
+class Stretch(NamedTuple):
+    """The whole lines of two texts from their first difference to their last."""
+
+    first: int  # the index of its first line, in both texts
+    old: str
+    new: str
+
+
 class Aligner:
     """All alignments by one Aligner share its allowance."""
 
@@ -95,16 +103,33 @@ def _pairs(run: _Run | None) -> list[tuple[int, int]]:
 def common_ends(old: Sequence[str], new: Sequence[str]) -> tuple[int, int]:
     """The lengths of the common prefix, and of the common suffix of the rest."""
     # Bisecting with slices compares in C, and the slices' lengths sum to that of the input.
-    low, high = 0, min(len(old), len(new))
+    old_length, new_length = len(old), len(new)
+    low, high = 0, min(old_length, new_length)
     while low < high:
         middle = (low + high + 1) // 2
-        low, high = (middle, high) if old[low:middle] == new[low:middle] else (low, middle - 1)
-    head, low, high = low, 0, min(len(old), len(new)) - low
+        if old[low:middle] == new[low:middle]:
+            low = middle
+        else:
+            high = middle - 1
+    head, low, high = low, 0, min(old_length, new_length) - low
     while low < high:
         middle = (low + high + 1) // 2
-        same = old[len(old) - middle : len(old) - low] == new[len(new) - middle : len(new) - low]
-        low, high = (middle, high) if same else (low, middle - 1)
+        if old[old_length - middle : old_length - low] == new[new_length - middle : new_length - low]:
+            low = middle
+        else:
+            high = middle - 1
     return head, low
+
+
+def differing_stretch(before: str, after: str) -> Stretch:
+    """Most changes are a few lines of a long text, and finding them is cheaper than splitting the text."""
+    head, tail = common_ends(before, after)
+    start = before.rfind("\n", 0, head) + 1
+    line_end = before.find("\n", len(before) - tail)
+    tail = len(before) - line_end if line_end >= 0 else 0
+    return Stretch(
+        before.count("\n", 0, start), before[start : len(before) - tail], after[start : len(after) - tail]
+    )
 
 
 def _anchors(old: Sequence[str], new: Sequence[str]) -> list[tuple[int, int]]:

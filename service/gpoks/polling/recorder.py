@@ -30,7 +30,7 @@ from gpoks.worker.outcomes import Failed, Outcome, Skipped
 log = logging.getLogger("gpoks.polling.coordinator")  # Operators' log filters know it by this name.
 
 _BATCH = 500
-# Seconds of CPU after which a batch is cut short. PostgreSQL ends a transaction that is silent for long.
+# Seconds after which a batch is cut short. PostgreSQL ends a transaction that is silent for long.
 LONGEST_JUDGING = 1.0
 _UNSTORABLE = Failed(Kind.INTERNAL, "the result could not be stored; the log has the details")
 _NOTHING = Past()
@@ -161,7 +161,7 @@ class Recorder:
         pasts = past.load(
             connection, [key for key, each in outcomes.items() if needs_past(rows[key], each.result)]
         )
-        decided, settings, stop_at = [], self._planner.settings, time.thread_time() + LONGEST_JUDGING
+        decided, settings, stop_at = [], self._planner.settings, time.monotonic() + LONGEST_JUDGING
         for key, outcome in outcomes.items():
             offline, jitter = self.network.note(rows[key], outcome), self._random.random()
             verdict = decide(rows[key], outcome, settings, jitter, pasts.get(key, _NOTHING), offline)
@@ -170,7 +170,7 @@ class Recorder:
                 if verdict.is_first_noise:
                     lines = verdict.change["added"] + verdict.change["removed"]
                     verdict.real_history = past.history_without_noise(connection, key, lines)
-                if time.thread_time() > stop_at:
+                if time.monotonic() > stop_at:
                     break
         return decided
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gpoks.alerts.noise.page import Page, has_words
 from gpoks.alerts.noise.tokens import as_changed_token
-from gpoks.content.align import Aligner, common_ends
+from gpoks.content.align import Aligner, Stretch, differing_stretch
 from gpoks.content.line_values import ParsedLine, parse_line
 
 # Past any of these limits a change is not examined, and so is an alert.
@@ -55,7 +55,7 @@ class Move(NamedTuple):
 class Change:
     """Raises TooLargeError. Only the stretch from the first difference to the last is split and aligned."""
 
-    def __init__(self, before: str, after: str, kind: str) -> None:
+    def __init__(self, before: str, after: str, kind: str, stretch: Stretch | None = None) -> None:
         for text in (before, after):
             if len(text) > LONGEST_TEXT or (len(text) > MOST_LINES and text.count("\n") >= MOST_LINES):
                 raise TooLargeError
@@ -63,13 +63,8 @@ class Change:
         self.edited: list[EditedLine] = []
         self.blocks: list[Block] = []
         self.moves: list[Move] = []
-        head, tail = common_ends(before, after)
-        start = before.rfind("\n", 0, head) + 1
-        line_end = before.find("\n", len(before) - tail)
-        tail = len(before) - line_end if line_end >= 0 else 0
-        self._first = before.count("\n", 0, start)
-        self._old = self.before.split(before[start : len(before) - tail])
-        self._new = self.after.split(after[start : len(after) - tail])
+        self._first, old, new = stretch or differing_stretch(before, after)
+        self._old, self._new = self.before.split(old), self.after.split(new)
         self._differences = 0
         self._compare()
         if kind != "json" and len(self.blocks) > 1:

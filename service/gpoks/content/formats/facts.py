@@ -43,5 +43,6 @@ def heading_lines(headings: list[LexborNode], lines: list[str]) -> tuple[str, ..
         length += len(text)
         if length > _MOST_HEADING_TEXT:
             break
-    wanted = {line for line in blocks(BREAK.join(texts)) if len(line) <= LONGEST_TITLE}
-    return tuple(dict.fromkeys(filter(wanted.__contains__, lines)))[:MOST_HEADINGS] if wanted else ()
+    wanted = set(blocks(BREAK.join(texts)))
+    found = [line for line in lines if len(line) <= LONGEST_TITLE and line in wanted] if wanted else []
+    return tuple(dict.fromkeys(found))[:MOST_HEADINGS]

@@ -11,7 +11,8 @@ from gpoks.content.formats.tags import start_tags
 LONGEST_DELAY = 10  # seconds; a page that waits longer is meant to be read, and the refresh is a timeout
 _SEARCHED = 65_536  # bytes
 
-_META_REFRESH = re.compile(rb"""http-equiv\s*=\s*["']?refresh""")
+# Of http-equiv. A pattern that starts with a character of one case is searched for much faster.
+_META_REFRESH = re.compile(rb"""-(?i:equiv\s*=\s*["']?refresh)""")
 _INERT = tuple(b"script style noscript template textarea title iframe noembed noframes xmp".split())
 # The HTML standard's "shared declarative refresh steps".
 _INSTRUCTION = re.compile(
@@ -34,7 +35,7 @@ def refresh_target(body: bytes, content_type: str | None, refresh_header: str | 
         head, codec = head.decode(codec, "replace").encode(), "utf-8"
     if not _may_be_html(head, content_type):
         return None
-    mentions = [mention.start() for mention in _META_REFRESH.finditer(head.lower())]
+    mentions = [mention.start() for mention in _META_REFRESH.finditer(head)]
     if not mentions:
         return None
     codec = codec or header_codec(content_type) or declared_codec(head, content_type) or "utf-8"

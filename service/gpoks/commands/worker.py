@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpoks.commands.options import configure, setting_flags
-from gpoks.commands.process import require_unix, tune
+from gpoks.commands.process import pause_collector, require_unix, tune
 from gpoks.settings import SettingsError
 
 if TYPE_CHECKING:
@@ -23,16 +23,17 @@ _RENDERING = "browser", "browser_sandbox"
 def worker(**flags: Any) -> None:
     """Fetch and parse pages for the `gpoks serve` that has the same GPOKS_NATS_URL."""
     require_unix()
+    pause_collector()
     import uvloop
 
     from gpoks.cluster.runner import Runner
 
+    tune()
     settings = configure(flags)
     if settings.nats_url is None:
         raise click.ClickException(
             "a worker gets its jobs through NATS; set GPOKS_NATS_URL, such as nats://127.0.0.1:4222"
         )
-    tune()
     try:
         runner = Runner(settings)
     except SettingsError as error:

@@ -1,84 +1,59 @@
-"""Recording a change, and holding it back until a second poll confirms it where that is asked for."""
+"""Recording a change: whether it is an alert, and what is remembered of it for the next one."""
 
 from dataclasses import replace
 from decimal import Decimal
 
 from gpoks.alerts.assessing import Assessment, Circumstances, assess
 from gpoks.alerts.conditions import Conditions
-from gpoks.alerts.noise import without_hidden_content
 from gpoks.alerts.values import Track
 from gpoks.compression import unpack
 from gpoks.content.measures import Measure
+from gpoks.polling import waiting
 from gpoks.settings import Settings
 from gpoks.storable import storable
 from gpoks.storage.records import Memory, Past, Verdict
 from gpoks.worker.outcomes import About
 
-CONFIRM_AFTER = 20.0  # seconds, or the resource's least interval if that is shorter
-# A placeholder that was held back is an alert once it has lasted this many polls, or seconds.
-_PLACEHOLDER_POLLS, _PLACEHOLDER_SECONDS = 3, 1800.0
-
-_WAITING = "It waits for a second poll to confirm it."
-_DID_NOT_LAST = "It was gone again at the confirming poll."
 _UNDOES = "It only undid a change that did not last."
-_OVERTAKEN = "The page changed again before the confirming poll, and the next change includes this one."
 
 
 def record(verdict: Verdict, about: About | None, past: Past, memory: Memory, settings: Settings) -> None:
     """For any successful poll. It updates the verdict and the memory."""
-    resource, waiting = verdict.resource, past.unconfirmed
-    if "placeholder_polls" in memory:
-        _follow_placeholder(verdict, past, memory)
-        waiting = None
-    elif resource.confirm_at is not None:
-        verdict.values["confirm_at"] = None
-        verdict.settled = waiting and waiting._replace(alert=True, reason=None)
-        memory.pop("unconfirmed", None)
-        memory.pop("settled_track", None)
+    unconfirmed = waiting.follow_up(verdict, past, memory)
     if about and verdict.poll.outcome == "baseline":
         restart_track(memory, about.measure)
     if verdict.poll.outcome != "changed" or verdict.text is None or about is None:
         return
 
     text, given = unpack(verdict.text).decode(), _circumstances(verdict, about, past)
-    found = assess(past.text(), text, given)
-    memory["noise"], verdict.is_noise = found.noise_memory, found.is_noise
-    if found.is_noise and (newest := max(past.dismissals, default=0)) > memory.get("relearned_at", 0):
-        memory["relearned_at"], verdict.is_first_noise = newest, True
-    from_version = None
-    # After an edit of the filters, the texts from before it cannot be compared with this one.
-    if waiting and waiting.version == resource.version and past.text_before_unconfirmed is not None:
+    found, from_version = assess(past.text(), text, given), None
+    _remember_noise(verdict, found, past, memory)
+    # The user has not heard of an unconfirmed change, so the text from before it is the one to compare with.
+    # An edit of the filters since then has made a new version, and the two could not be compared.
+    known = past.text_before_unconfirmed
+    if unconfirmed and unconfirmed.version == verdict.resource.version and known is not None:
         given = replace(given, track=Track(*past.memory.get("settled_track", ())))
-        if text == past.text_before_unconfirmed:
+        if text == known:
             found, verdict.is_noise = replace(found, reason=_UNDOES), True
         else:
-            found, from_version = assess(past.text_before_unconfirmed, text, given), waiting.base_version
+            found, from_version = assess(known, text, given), unconfirmed.base_version
             if found.is_placeholder:  # What returns must be compared with the text that the user knows.
                 memory["noise"] = found.noise_memory
-        verdict.settled = waiting._replace(reason=_DID_NOT_LAST if found.reason else _OVERTAKEN)
+        waiting.withdraw(verdict, unconfirmed, found)
+
     if (track := given.track.after(about.measure, alerted=found.reason is None)) != Track():
         memory["track"] = list(track)
     if given.conditions.confirm and found.reason is None and from_version is None:
-        found = replace(found, reason=_WAITING)
-        memory["unconfirmed"], memory["settled_track"] = resource.version + 1, list(given.track)
-        wait = min(CONFIRM_AFTER, resource.min_interval or settings.min_interval)
-        verdict.values["confirm_at"] = verdict.poll.polled_at + wait
+        found = waiting.hold_for_confirmation(verdict, memory, found, given.track, settings)
     elif found.is_placeholder:
-        memory["unconfirmed"], memory["placeholder_polls"] = resource.version + 1, 1
-        verdict.values["confirm_at"] = verdict.poll.polled_at + _PLACEHOLDER_SECONDS
+        waiting.hold_placeholder(verdict, memory)
     _add_change(verdict, found, from_version)
 
 
-def _follow_placeholder(verdict: Verdict, past: Past, memory: Memory) -> None:
-    due, polls = verdict.resource.confirm_at, memory.pop("placeholder_polls") + 1
-    if verdict.poll.outcome == "unchanged" and past.unconfirmed and due is not None:
-        if polls < _PLACEHOLDER_POLLS and verdict.poll.polled_at < due:
-            memory["placeholder_polls"], verdict.values["confirm_at"] = polls, due
-            return
-        verdict.settled = past.unconfirmed._replace(alert=True, reason=None)
-        memory["noise"] = without_hidden_content(memory.get("noise"))
-    memory.pop("unconfirmed", None)
-    verdict.values["confirm_at"] = None
+def _remember_noise(verdict: Verdict, found: Assessment, past: Past, memory: Memory) -> None:
+    memory["noise"], verdict.is_noise = found.noise_memory, found.is_noise
+    if found.is_noise and (newest := max(past.dismissals, default=0)) > memory.get("relearned_at", 0):
+        memory["relearned_at"], verdict.is_first_noise = newest, True
 
 
 def restart_track(memory: Memory, measure: Measure) -> None:

@@ -11,7 +11,7 @@ from gpoks.alerts.conditions import Conditions
 from gpoks.alerts.edits import Edits, LineEdit
 from gpoks.alerts.excerpts import excerpt_of, most_telling_first
 from gpoks.alerts.format_edits import fitted_to_format
-from gpoks.alerts.values import Move, Track, move_of
+from gpoks.alerts.values import Track, ValueMove, move_of
 from gpoks.content.align import differing_stretch
 from gpoks.content.fingerprints import MISSING
 from gpoks.content.measures import Measure
@@ -67,7 +67,7 @@ def assess(before: str, after: str, given: Circumstances) -> Assessment:
     fired = {edit for sighting in seen for edit in sighting.edits}
     chosen = {edit for edit in edits.lines if _is_chosen(edit, conditions)} - (churn - fired)
     is_about_value = conditions.awaits_value or given.kind == "product"
-    move = Move(False, None)
+    move = ValueMove(False, None)
     was_and_is_a_price = given.track.currency and given.measure.currency
     if is_about_value or was_and_is_a_price:
         unread = (

@@ -33,7 +33,7 @@ class Track(NamedTuple):
         return type(self)(text, currency, in_stock, True, reference, str(lowest), str(highest))
 
 
-class Move(NamedTuple):
+class ValueMove(NamedTuple):
     """A change, as far as the value goes."""
 
     fires: bool  # whether it is what the value's conditions wait for, or defeats them
@@ -42,7 +42,7 @@ class Move(NamedTuple):
 
 def move_of(
     track: Track, measure: Measure, conditions: Conditions, name: str | None, has_new_digits: bool = False
-) -> Move:
+) -> ValueMove:
     """`has_new_digits` says that the changed lines have numbers, of which one may be the value, unread."""
     old, new = None if track.last is None else Decimal(track.last), measure.value
     is_back = measure.in_stock is True and track.in_stock is False
@@ -75,7 +75,7 @@ def move_of(
             else _amount(new, measure.currency)
         )
     label = " ".join((name or "").split())[:_LONGEST_NAME].strip()
-    return Move(fires or is_back, (f"{label}: " if label else "") + ", ".join(parts) if parts else None)
+    return ValueMove(fires or is_back, (f"{label}: " if label else "") + ", ".join(parts) if parts else None)
 
 
 def _lost_its_notice(track: Track, measure: Measure) -> bool:

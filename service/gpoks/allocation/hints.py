@@ -50,7 +50,7 @@ _COLUMNS = {
 }
 
 
-class Reading(NamedTuple):
+class HintWorth(NamedTuple):
     """What hints are worth for each of n pages."""
 
     right: Floats  # the chance that one hint is right
@@ -110,7 +110,7 @@ class Hints:
         self.pending[rows[new]] += 1
         self.hinted_at[rows[new]] = times[new]
 
-    def read(self, rows: Rows, belief: Mixture) -> Reading:
+    def read(self, rows: Rows, belief: Mixture) -> HintWorth:
         record, rates = self.trust.record(self._table.host[rows]), belief.mean_rate()
         covered = self._is_covered(rows, self._table.known_at[rows])
         heard = self._is_heard(rows, record, self.now)
@@ -118,7 +118,7 @@ class Hints:
         # A hint shows that its page is covered after all.
         true_rate, false_rate = record.recall * rates, self._false_rate(rows, record, rates)
         right = np.minimum(true_rate / (true_rate + false_rate), _GREATEST_CHANCE)
-        return Reading(right, announced, false_rate * (announced > 0))
+        return HintWorth(right, announced, false_rate * (announced > 0))
 
     def renew_outlook(self, rows: Rows) -> None:
         reading = self.read(rows, self._table.belief(rows))

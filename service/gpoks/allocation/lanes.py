@@ -23,7 +23,7 @@ _OVERDUE_IN_A_ROW = 2
 _LAST = 1e300  # a rank behind every other
 
 
-class Kind(Enum):
+class LaneKind(Enum):
     REGULAR = "by turn"
     SOURCE = "by turn, apart from their pages"
     LATE = "by rank"
@@ -34,7 +34,7 @@ class Kind(Enum):
 class BestOf:
     """Several queues, popped as one in the order of their ranks. The first is the one that always exists."""
 
-    def __init__(self, table: Table, queues: dict[tuple[Kind, bool], Queue]) -> None:
+    def __init__(self, table: Table, queues: dict[tuple[LaneKind, bool], Queue]) -> None:
         self._table, self._cap = table, table.cost_cap
         self._queues = [(queue, kind, costly) for (kind, costly), queue in queues.items()]
         self._best, self._best_kind, _ = self._queues[0]
@@ -47,15 +47,15 @@ class BestOf:
         for queue, kind, costly in self._queues:
             if (costly and self._cap.paid_until > now) or (priority := queue.peek(now)) == math.inf:
                 continue
-            gives_way = kind is Kind.OVERDUE and self._overdue_run >= _OVERDUE_IN_A_ROW
+            gives_way = kind is LaneKind.OVERDUE and self._overdue_run >= _OVERDUE_IN_A_ROW
             if (rank := _LAST if gives_way else queue.best_rank()) <= least_rank:
                 self._best, self._best_kind, least_rank = queue, kind, rank
-                result = -math.inf if kind is Kind.LATE else priority
+                result = -math.inf if kind is LaneKind.LATE else priority
         return result
 
     def pop(self, now: float) -> int:
         row = self._best.pop(now)
-        self._overdue_run = self._overdue_run + 1 if self._best_kind is Kind.OVERDUE else 0
+        self._overdue_run = self._overdue_run + 1 if self._best_kind is LaneKind.OVERDUE else 0
         for queue, _, _ in self._queues:
             queue.withdraw(row)
         self._cap.spend(self._table.cost.item(row), self.earning_since)
@@ -70,13 +70,13 @@ class BestOf:
 class Lanes:
     def __init__(self, table: Table, rank: Callable[[float, int], float]) -> None:
         self._table, self._rank, self._cycles = table, rank, Cycles()
-        self._queues: dict[tuple[Kind, bool], Queue] = {}  # by kind, and whether the rows are costly
+        self._queues: dict[tuple[LaneKind, bool], Queue] = {}  # by kind, and whether the rows are costly
         self.all: list[Queue] = []
         # What `Schedule.pop` alternates between. A lone queue stands for itself, which is faster.
-        self.polls: Queue | BestOf = self._make(Kind.REGULAR, costly=False)
-        self.baselines: Queue | BestOf = self._make(Kind.BASELINE, costly=False)
+        self.polls: Queue | BestOf = self._make(LaneKind.REGULAR, costly=False)
+        self.baselines: Queue | BestOf = self._make(LaneKind.BASELINE, costly=False)
 
-    def put(self, kind: Kind, rows: Rows, priorities: Floats) -> None:
+    def put(self, kind: LaneKind, rows: Rows, priorities: Floats) -> None:
         if self._table.cost_cap.any_costly and (costly := self._table.cost[rows] > 0).any():
             self._queue(kind, costly=True).put(rows[costly], priorities[costly])
             rows, priorities = rows[~costly], priorities[~costly]
@@ -84,7 +84,7 @@ class Lanes:
 
     def put_baselines(self, rows: Rows, first: Flags) -> None:
         """Queue rows that need a baseline, those flagged `first` ahead of every cycle."""
-        self.put(Kind.BASELINE, rows, np.where(first, 0.0, self._cycles.assign(self._table.host[rows])))
+        self.put(LaneKind.BASELINE, rows, np.where(first, 0.0, self._cycles.assign(self._table.host[rows])))
 
     def begin(self, now: float, count: int, span: float) -> None:
         """Begin a round in every queue. `span` is the seconds of budget that the round spends."""
@@ -94,12 +94,12 @@ class Lanes:
             if isinstance(group, BestOf):
                 group.earning_since = now - span
 
-    def _queue(self, kind: Kind, *, costly: bool) -> Queue:
+    def _queue(self, kind: LaneKind, *, costly: bool) -> Queue:
         if (kind, costly) not in self._queues:
             self._make(kind, costly=costly)
-            baselines = kind is Kind.BASELINE
+            baselines = kind is LaneKind.BASELINE
             group = {
-                key: each for key, each in self._queues.items() if (key[0] is Kind.BASELINE) == baselines
+                key: each for key, each in self._queues.items() if (key[0] is LaneKind.BASELINE) == baselines
             }
             if baselines:
                 self.baselines = BestOf(self._table, group)
@@ -107,9 +107,9 @@ class Lanes:
                 self.polls = BestOf(self._table, group)
         return self._queues[kind, costly]
 
-    def _make(self, kind: Kind, *, costly: bool) -> Queue:
+    def _make(self, kind: LaneKind, *, costly: bool) -> Queue:
         table = self._table
-        queue = BaselineQueue(table, self._cycles) if kind is Kind.BASELINE else Queue(table, self._rank)
+        queue = BaselineQueue(table, self._cycles) if kind is LaneKind.BASELINE else Queue(table, self._rank)
         queue.grow(len(table.used))
         self._queues[kind, costly] = queue
         self.all.append(queue)

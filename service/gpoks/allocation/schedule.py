@@ -16,7 +16,7 @@ import math
 import numpy as np
 
 from gpoks.allocation.arrays import BLOCK, Floats, Rows, Tournament, grow_columns
-from gpoks.allocation.lanes import Kind, Lanes
+from gpoks.allocation.lanes import LaneKind, Lanes
 from gpoks.allocation.plan import Plan
 from gpoks.allocation.records import FOREVER
 from gpoks.allocation.timing import EARLIEST_TURN, Timing
@@ -147,11 +147,11 @@ class Schedule:
         if self._plan.listener:
             overdue = (deadline <= now) & (self._plan.stretch > 1)
             sources = self._plan.is_source(rows) & ~overdue
-            for kind, chosen in (Kind.OVERDUE, overdue), (Kind.SOURCE, sources):
+            for kind, chosen in (LaneKind.OVERDUE, overdue), (LaneKind.SOURCE, sources):
                 if chosen.any():
                     self._lanes.put(kind, rows[chosen], priorities[chosen])
             rows, priorities = rows[~(overdue | sources)], priorities[~(overdue | sources)]
-        self._lanes.put(Kind.REGULAR, rows, priorities)
+        self._lanes.put(LaneKind.REGULAR, rows, priorities)
 
     def _queue_by_lateness(self, rows: Rows, turn: Floats, now: float) -> Floats:
         """Queue by rank the rows that hints make due or whose turn has passed, and return all the turns.
@@ -166,7 +166,7 @@ class Schedule:
         if not late.any():
             return turn
         waited = np.maximum(now - self.timing.polled_at[rows] + head_start, _TINY)
-        self._lanes.put(Kind.LATE, rows[late], (virtual_interval / waited)[late])
+        self._lanes.put(LaneKind.LATE, rows[late], (virtual_interval / waited)[late])
         return np.where(late, self._virtual_now + virtual_interval, turn)
 
     def _rank(self, priority: float, row: int) -> float:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection
 
 from gpoks.alerts.noise import Dismissal
-from gpoks.application.edits import Edit
+from gpoks.application.edits import PreparedEdit
 from gpoks.application.service import Service
 from gpoks.errors import NotFound
 from gpoks.resources import NewResource
@@ -39,7 +39,7 @@ class Outdated(Exception):
 @dataclass(slots=True)
 class Batch:
     additions: list[NewResource] = field(default_factory=list)
-    edits: list[Edit] = field(default_factory=list)
+    edits: list[PreparedEdit] = field(default_factory=list)
     deletions: list[int] = field(default_factory=list)
     dismissals: dict[int, list[Dismissal]] = field(default_factory=dict)  # to add to edited resources
     added: list[int] = field(default_factory=list)  # once stored, the id of each addition
@@ -85,7 +85,7 @@ def store(service: Service, batch: Batch, insist: bool) -> None:
     service.loop.nudge()
 
 
-def _check_current(edit: Edit, current: StoredResource | None, insist: bool) -> None:
+def _check_current(edit: PreparedEdit, current: StoredResource | None, insist: bool) -> None:
     if current is None or current.spec_values() != edit.seen.spec_values():
         raise Outdated
     if edit.baseline and current.known_at and edit.body_differs(current):
@@ -94,7 +94,7 @@ def _check_current(edit: Edit, current: StoredResource | None, insist: bool) -> 
         edit.baseline = None
 
 
-def _refuse_duplicates(connection: Connection, moving: Sequence[Edit], name_edited: bool) -> None:
+def _refuse_duplicates(connection: Connection, moving: Sequence[PreparedEdit], name_edited: bool) -> None:
     owners: dict[str, int] = {}
     for identities in chunks([edit.columns["identity"] for edit in moving]):
         owners |= resources.find_identities(connection, identities)

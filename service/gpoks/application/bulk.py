@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from gpoks.application import batches, editing
 from gpoks.application.admission import merge, reasons
 from gpoks.application.batches import LARGEST_BATCH, Batch, Missing
-from gpoks.application.edits import Edit
+from gpoks.application.edits import PreparedEdit
 from gpoks.application.service import Service
 from gpoks.errors import Refused
 from gpoks.storage import resources
@@ -78,10 +78,10 @@ def _edit(
     changes: dict[str, Any],
     add_tags: Sequence[str],
     remove_tags: Sequence[str],
-) -> Edit:
+) -> PreparedEdit:
     if add_tags or remove_tags:
         changes = changes | {"tags": [tag for tag in (*seen.tags, *add_tags) if tag not in remove_tags]}
     try:
-        return Edit(seen, merge(service, seen, changes))
+        return PreparedEdit(seen, merge(service, seen, changes))
     except (ValidationError, Refused) as error:
         raise Refused(f"{reasons(error)[0]} (resource {seen.id}; nothing was edited)") from None

@@ -12,7 +12,7 @@ from gpoks.application.admission import merge
 from gpoks.application.batches import Batch
 from gpoks.application.batches import Duplicate as Duplicate
 from gpoks.application.batches import Missing as Missing
-from gpoks.application.edits import Edit
+from gpoks.application.edits import PreparedEdit
 from gpoks.application.service import Service
 from gpoks.content.filters import Filters
 from gpoks.errors import Conflict
@@ -21,7 +21,7 @@ from gpoks.polling.rereading import reread
 from gpoks.resources import NewResource, ResourceSpec
 from gpoks.storage import history, resources
 from gpoks.storage.records import Body, StoredResource
-from gpoks.worker.page import Reading
+from gpoks.worker.page import PageReading
 
 _ATTEMPTS = 5
 _MOST_REREAD = 500_000_000  # packed bytes of the bodies and texts that wait in memory for one transaction
@@ -66,7 +66,7 @@ def latest_bodies(
         return history.latest_bodies(connection, key, limit, with_rejected)
 
 
-async def read_body(service: Service, body: Body, filters: Filters) -> Reading | None:
+async def read_body(service: Service, body: Body, filters: Filters) -> PageReading | None:
     return await reread(service.worker.parsers, body, filters, service.settings.max_body)
 
 
@@ -75,7 +75,7 @@ async def edit(service: Service, key: int, changes: dict[str, Any]) -> StoredRes
 
     def plan() -> Batch:
         seen = find(service, key)
-        return Batch(edits=[Edit(seen, merge(service, seen, changes))])
+        return Batch(edits=[PreparedEdit(seen, merge(service, seen, changes))])
 
     async with _queues.setdefault((service, key), asyncio.Lock()):
         await carry_out(service, plan)
@@ -89,7 +89,7 @@ async def carry_out(service: Service, plan: Callable[[], Batch]) -> Batch:
     shows at once and is no change, while a real change since that fetch is still found. Parsing cannot
     wait inside a transaction, so the batch is planned again if a resource moved on meanwhile.
     """
-    earlier: Sequence[Edit] = ()
+    earlier: Sequence[PreparedEdit] = ()
     for attempt in range(1, _ATTEMPTS + 1):
         batch = await asyncio.to_thread(plan)
         await _read_baselines(service, batch.edits, earlier)
@@ -100,7 +100,9 @@ async def carry_out(service: Service, plan: Callable[[], Batch]) -> Batch:
     raise Contended
 
 
-async def _read_baselines(service: Service, edits: Sequence[Edit], earlier: Sequence[Edit]) -> None:
+async def _read_baselines(
+    service: Service, edits: Sequence[PreparedEdit], earlier: Sequence[PreparedEdit]
+) -> None:
     """What an earlier attempt read is used again if it still holds, so each attempt is shorter."""
     known, size = {edit.seen.id: edit for edit in earlier}, 0
     for edit in edits:

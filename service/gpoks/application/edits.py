@@ -13,14 +13,14 @@ from gpoks.polling.rereading import store_as_baseline
 from gpoks.resources import ResourceSpec, filters_of, identity_of
 from gpoks.storage import past, resources, versions
 from gpoks.storage.records import Memory, StoredResource
-from gpoks.worker.page import Reading
+from gpoks.worker.page import PageReading
 
 _NO_BASELINE = dict.fromkeys(["fingerprint", "known_at"])
 _ANOTHER_PAGE = {"title": None, "warning": None, "needs_browser": False}
 _NO_VALUE = dict.fromkeys(["value", "currency", "in_stock"])
 
 
-class Edit:
+class PreparedEdit:
     """Whatever can be worked out before the transaction is, so that a large batch holds its locks briefly."""
 
     def __init__(self, seen: StoredResource, spec: ResourceSpec) -> None:
@@ -36,7 +36,7 @@ class Edit:
         self._changes_job = self._watches_other_text or not same_job
         # The filters to read the last body with again, and what they made of it
         self.new_filters = spec.filters() if self._watches_other_text and not self._is_another_page else None
-        self.baseline: Reading | None = None
+        self.baseline: PageReading | None = None
 
     def body_differs(self, other: StoredResource) -> bool:
         return (other.version, other.body_hash) != (self.seen.version, self.seen.body_hash)

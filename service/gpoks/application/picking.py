@@ -8,7 +8,7 @@ from gpoks.application.service import Service
 from gpoks.compression import unpack
 from gpoks.content.filters import Filters
 from gpoks.content.picking import picker
-from gpoks.content.picking.outline import Outline
+from gpoks.content.picking.outline import PickableOutline
 from gpoks.content.suggest import Version
 from gpoks.errors import Conflict, NotFound
 from gpoks.worker.backend import MISSING_TYPE
@@ -33,7 +33,7 @@ def _stored(service: Service, key: int) -> tuple[Filters, dict[str, Version]]:
     return resource.pick(Filters), versions
 
 
-async def outline(service: Service, key: int) -> tuple[str, Outline]:
+async def outline(service: Service, key: int) -> tuple[str, PickableOutline]:
     """The name of the newest body, even if its poll failed, and its outline."""
     filters, versions = await asyncio.to_thread(_stored, service, key)
     name, version = next(iter(versions.items()))

@@ -19,7 +19,7 @@ _MOST_HOSTS, _MOST_OF_A_HOST = 10, 5
 _KEEP_NAMED, _KEEP_FAILURE = 86_400.0, 600.0
 
 
-class Offer(NamedTuple):
+class SitemapOffer(NamedTuple):
     host: str
     resources: int
     url: str
@@ -34,14 +34,14 @@ _known: WeakKeyDictionary[Service, dict[str, _Named]] = WeakKeyDictionary()
 _asking: WeakKeyDictionary[Service, asyncio.Lock] = WeakKeyDictionary()
 
 
-async def offers(service: Service) -> list[Offer]:
+async def offers(service: Service) -> list[SitemapOffer]:
     async with _asking.setdefault(service, asyncio.Lock()):
         crowded, taken = await asyncio.to_thread(_crowded_hosts, service)
         origins = [target_of(url).origin for _, _, url in crowded]
         named = await asyncio.gather(*(_named_by(service, origin) for origin in origins))
         _known[service] = dict(zip(origins, named, strict=True))
     return [
-        Offer(host, count, url)
+        SitemapOffer(host, count, url)
         for (host, count, _), each in zip(crowded, named, strict=True)
         for url in each.sitemaps[:_MOST_OF_A_HOST]
         if url not in taken

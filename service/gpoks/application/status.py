@@ -15,7 +15,7 @@ from gpoks.units import format_budget, format_duration
 _QUICK_TO_SUM = 20_000  # resources
 
 
-class Summary(NamedTuple):
+class StatusSummary(NamedTuple):
     now: float
     coordinator: bool
     polls_per_second: float | None
@@ -31,7 +31,7 @@ def problem(service: Service) -> str | None:
     return service.problem()
 
 
-def summary(service: Service) -> Summary:
+def summary(service: Service) -> StatusSummary:
     now, coordinating = service.clock.now(), service.loop.coordinator is not None
     with service.database.read() as connection:
         tally = tallies.last_day(connection, now)
@@ -39,7 +39,7 @@ def summary(service: Service) -> Summary:
     counts = service.count_resources()
     versus = {"found": tally.found, "uniform": round(tally.uniform)} if is_telling(tally) else None
     ample = _ample_budget(service, sum(counts.values()) - counts["paused"])
-    return Summary(now, coordinating, pace, counts, tally.changes, service.warnings(), versus, ample)
+    return StatusSummary(now, coordinating, pace, counts, tally.changes, service.warnings(), versus, ample)
 
 
 def _ample_budget(service: Service, active: int) -> str | None:

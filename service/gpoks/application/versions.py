@@ -12,7 +12,7 @@ from gpoks.storage.records import Change, Snapshot
 from gpoks.units import format_time
 
 
-class Version(NamedTuple):
+class StoredVersion(NamedTuple):
     number: int
     taken_at: float
     change: Change | None  # None for a baseline, and once the change is not kept
@@ -25,12 +25,12 @@ class _Side(NamedTuple):
 
 def list_versions(
     service: Service, key: int, limit: int, after: int | None, descending: bool
-) -> list[Version]:
+) -> list[StoredVersion]:
     editing.find(service, key)
     with service.database.read() as connection:
         found = dict(history.list_versions(connection, key, limit, after, descending))
         changes = history.changes_to(connection, key, found)
-    return [Version(number, taken_at, changes.get(number)) for number, taken_at in found.items()]
+    return [StoredVersion(number, taken_at, changes.get(number)) for number, taken_at in found.items()]
 
 
 def find(service: Service, key: int, number: int) -> Snapshot:

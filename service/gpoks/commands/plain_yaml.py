@@ -23,7 +23,7 @@ class Mapping(dict[str, Any]):
     line: int
 
 
-class Document:
+class YamlDocument:
     """`value` is None for a file without content. No message quotes a value, which may be a secret."""
 
     def __init__(self, text: str) -> None:

@@ -47,7 +47,7 @@ def read_file(data: bytes, environment: Mapping[str, str]) -> ResourceFile:
 def _parse(text: str) -> tuple[Any, list[str]]:
     """Damaged JSON is not tried as YAML, which would take a missing value for null."""
     if not _JSON.match(text):
-        document = plain_yaml.Document(text)
+        document = plain_yaml.YamlDocument(text)
         return document.value, document.warnings
     try:
         return json.loads(text, object_pairs_hook=_without_repeats), []

@@ -59,7 +59,7 @@ _DAY_BEFORE_CLOCK = re.compile(rf"({_WORD}){_DATE_TO_CLOCK.pattern}$")
 _PLURAL_ENDINGS = "aeiouynsrówаеиийяывоь"
 
 
-class Value(NamedTuple):
+class LineValue(NamedTuple):
     start: int
     end: int
     sort: str  # NUMBER, TIME or ID
@@ -70,14 +70,14 @@ class Value(NamedTuple):
 
 class ParsedLine(NamedTuple):
     look: str
-    values: tuple[Value, ...]
+    values: tuple[LineValue, ...]
 
 
 def parse_line(line: str) -> ParsedLine:
     return _parse(line) if len(line) <= LONGEST_LINE else ParsedLine(line, ())
 
 
-def masked(line: str, values: tuple[Value, ...]) -> str:
+def masked(line: str, values: tuple[LineValue, ...]) -> str:
     """The line with a mark in place of each of these values."""
     pieces, position = [], 0
     for value in values:
@@ -90,15 +90,15 @@ def masked(line: str, values: tuple[Value, ...]) -> str:
 def _parse(line: str) -> ParsedLine:
     if not line.isprintable():
         line = line.translate(_ESCAPED)
-    values: list[Value] = []
+    values: list[LineValue] = []
     if len(line) < 20 and (age := time_words().whole_ages.get(line.lower())) is not None:
-        return ParsedLine(TIME, (Value(0, len(line), TIME, line, age=age),))
+        return ParsedLine(TIME, (LineValue(0, len(line), TIME, line, age=age),))
     position = 0
     while match := _VALUE.search(line, position):
         value = _value_at(line, match, values[-1].end if values else 0)
         if value and values and _is_one_moment(line, values[-1], value):
             start = values.pop().start
-            value = Value(start, value.end, TIME, line[start : value.end])
+            value = LineValue(start, value.end, TIME, line[start : value.end])
         if value:
             values.append(value)
         position = value.end if value else match.end()
@@ -111,7 +111,7 @@ def _parse(line: str) -> ParsedLine:
     return ParsedLine(look, tuple(values))
 
 
-def _value_at(line: str, match: re.Match[str], floor: int) -> Value | None:
+def _value_at(line: str, match: re.Match[str], floor: int) -> LineValue | None:
     """The whole value around a match. It begins no earlier than `floor`."""
     start, end = match.span()
     if match.lastgroup == "date":
@@ -119,7 +119,7 @@ def _value_at(line: str, match: re.Match[str], floor: int) -> Value | None:
     if match.lastgroup == "clock":
         return _with_named_day(line, start, end, floor)
     if match.lastgroup == "id":
-        return Value(start, end, ID, match[0])
+        return LineValue(start, end, ID, match[0])
     if match.lastgroup == "one":
         return _age(line, start, end, floor, 1)
     if end - start <= 3 and match[0].isdecimal():
@@ -131,8 +131,8 @@ def _value_at(line: str, match: re.Match[str], floor: int) -> Value | None:
     if scale := _SCALE.match(line, end):
         end = scale.end()
     if counted := _COUNTED.match(line, end):
-        return Value(start, counted.end(), NUMBER, line[start : counted.end()], _stem(counted[1]))
-    return Value(start, end, NUMBER, line[start:end])
+        return LineValue(start, counted.end(), NUMBER, line[start : counted.end()], _stem(counted[1]))
+    return LineValue(start, end, NUMBER, line[start:end])
 
 
 def _stem(word: str) -> str:
@@ -141,7 +141,7 @@ def _stem(word: str) -> str:
     return word if word.isupper() else word[:3] + word[3:].rstrip(_PLURAL_ENDINGS)
 
 
-def _age(line: str, start: int, end: int, floor: int, count: int) -> Value | None:
+def _age(line: str, start: int, end: int, floor: int, count: int) -> LineValue | None:
     before, after = line[max(floor, start - 20) : start].lower(), line[end : end + 30].lower()
     ages = time_words().ages
     left, right = index_of(before, after)
@@ -150,11 +150,11 @@ def _age(line: str, start: int, end: int, floor: int, count: int) -> Value | Non
             if after.startswith(phrase.after) and before.endswith(phrase.before):
                 first, last = start - len(phrase.before), end + len(phrase.after)
                 if not (line[last : last + 1].isalpha() or (phrase.before and line[:first][-1:].isalpha())):
-                    return Value(first, last, TIME, line[first:last], age=count * phrase.unit_seconds)
+                    return LineValue(first, last, TIME, line[first:last], age=count * phrase.unit_seconds)
     return None
 
 
-def _date(line: str, start: int, end: int, floor: int) -> Value | None:
+def _date(line: str, start: int, end: int, floor: int) -> LineValue | None:
     """The date, if the number is a day beside the name of a month."""
     words = time_words()
     # Short names are also words ("2 out of 5", in Portuguese October), so they need more to go on.
@@ -172,25 +172,25 @@ def _date(line: str, start: int, end: int, floor: int) -> Value | None:
     return None
 
 
-def _with_weekday(line: str, start: int, end: int, floor: int) -> Value:
+def _with_weekday(line: str, start: int, end: int, floor: int) -> LineValue:
     before = _WORD_BEFORE.search(line, max(floor, start - 18), start)
     if before and before[1].lower() in time_words().weekdays:
         start = before.start()
-    return Value(start, end, TIME, line[start:end])
+    return LineValue(start, end, TIME, line[start:end])
 
 
-def _with_named_day(line: str, start: int, end: int, floor: int) -> Value:
+def _with_named_day(line: str, start: int, end: int, floor: int) -> LineValue:
     """A time of day, with the "yesterday" or "Friday" before it."""
     words = time_words()
     if before := _DAY_BEFORE_CLOCK.search(line, max(floor, start - 24), start):
         name = before[1].lower()
         if (days := words.near_days.get(name)) is not None or (len(name) > 2 and name in words.weekdays):
             age = -days * DAY if days is not None and days <= 0 else None
-            return Value(before.start(), end, TIME, line[before.start() : end], age=age)
-    return Value(start, end, TIME, line[start:end])
+            return LineValue(before.start(), end, TIME, line[before.start() : end], age=age)
+    return LineValue(start, end, TIME, line[start:end])
 
 
-def _is_one_moment(line: str, first: Value, second: Value) -> bool:
+def _is_one_moment(line: str, first: LineValue, second: LineValue) -> bool:
     """Whether these are a date and its time of day, in either order."""
     return (
         first.sort == second.sort == TIME
@@ -201,5 +201,5 @@ def _is_one_moment(line: str, first: Value, second: Value) -> bool:
     )
 
 
-def _has_clock(value: Value) -> bool:
+def _has_clock(value: LineValue) -> bool:
     return ":" in value.text or "分" in value.text

@@ -4,7 +4,7 @@ import re
 from datetime import UTC, date, datetime
 from typing import NamedTuple
 
-from gpoks.content.line_values import NUMBER, TIME, Value
+from gpoks.content.line_values import NUMBER, TIME, LineValue
 from gpoks.content.time_words import time_words
 
 _CLOCK = re.compile(
@@ -24,7 +24,7 @@ class Moment(NamedTuple):
     machine_made: bool
 
 
-def moment_of(value: Value) -> Moment | None:
+def moment_of(value: LineValue) -> Moment | None:
     """None if the value is not a time, or is a date without a year. A Unix time counts."""
     if value.sort == NUMBER and (epoch := _EPOCH.match(value.text)):
         return Moment(int(epoch[0]), True, True, True, int(epoch[0]) % 60 not in (0, 59))
@@ -42,7 +42,7 @@ def moment_of(value: Value) -> Moment | None:
     return Moment(seconds, day is not None, True, clock["zone"] is not None, second not in (0, 59))
 
 
-def has_aged(old: Value, new: Value) -> bool:
+def has_aged(old: LineValue, new: LineValue) -> bool:
     """Whether a time told relative to the present is the same time, told later.
 
     "2 hours ago" becomes "3 hours ago" or a date, and "today, 17:08" becomes "yesterday, 17:08". An age that

@@ -15,7 +15,7 @@ from gpoks.notifications.medium import Medium
 LONGEST_OUTPUT = 20_000
 
 
-class Rendered(NamedTuple):
+class FilledTemplates(NamedTuple):
     texts: list[str]
     error: str | None = None
 
@@ -39,14 +39,14 @@ def _render(template: Template, variables: Mapping[str, Any]) -> str:
     return "".join(pieces).strip()
 
 
-def render_each(source: str, variables: Sequence[Mapping[str, Any]], medium: Medium) -> Rendered:
+def render_each(source: str, variables: Sequence[Mapping[str, Any]], medium: Medium) -> FilledTemplates:
     """One text for each set of variables. What the template inserts is quoted; its own words are not."""
     try:
         template = _compile(source, set(variables[0]), medium)
-        return Rendered([_render(template, values) for values in variables])
+        return FilledTemplates([_render(template, values) for values in variables])
     except TemplateSyntaxError as error:
-        return Rendered([], f"line {error.lineno}: {error.message}"[:300])
+        return FilledTemplates([], f"line {error.lineno}: {error.message}"[:300])
     except (MemoryError, RecursionError):
         raise
     except Exception as error:  # noqa: BLE001 (a template is a program, and can raise anything)
-        return Rendered([], (str(error) or type(error).__name__)[:300])
+        return FilledTemplates([], (str(error) or type(error).__name__)[:300])

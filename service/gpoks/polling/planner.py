@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 _CHUNK = 20_000
 
 
-class Edits(NamedTuple):
+class EditedRows(NamedTuple):
     """What the database holds of some resources and sources. Those without a row have been deleted."""
 
     keys: Collection[int]
@@ -125,7 +125,7 @@ class Planner:
         if aim != self.aim:
             self.aim_at(aim)
 
-    def read_edits(self, connection: Connection, keys: set[int]) -> Edits:
+    def read_edits(self, connection: Connection, keys: set[int]) -> EditedRows:
         """Needs no lock on the thread that applies them."""
         concerned = set(filter(is_source, keys))
         if self.covered:
@@ -133,9 +133,9 @@ class Planner:
             concerned.update(source for source, pages in self.covered.items() if not pages.isdisjoint(keys))
         rows, hours = schedule.some(connection, keys), schedule.active_hours(connection, keys)
         covered = _read_covered(connection, concerned)
-        return Edits(keys, rows, hours, covered, schedule.with_browser(connection, keys))
+        return EditedRows(keys, rows, hours, covered, schedule.with_browser(connection, keys))
 
-    def apply(self, edits: Edits, now: float) -> None:
+    def apply(self, edits: EditedRows, now: float) -> None:
         self.refresh(edits.keys, edits.rows, now)
         self.hours.assign(edits.keys, edits.hours, now)
         self.renders.assign(edits.keys, edits.with_browser)

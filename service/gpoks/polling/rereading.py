@@ -13,13 +13,13 @@ from gpoks.storage import past, values, versions
 from gpoks.storage.records import Body, StoredResource
 from gpoks.worker.backend import Download
 from gpoks.worker.outcomes import Failed
-from gpoks.worker.page import Reading, read_download
+from gpoks.worker.page import PageReading, read_download
 from gpoks.worker.parsers import Parsers
 
 
 async def reread(
     parsers: Parsers, body: Body, filters: Filters, limit: int, value: float | None = None
-) -> Reading | None:
+) -> PageReading | None:
     """None if the body cannot be read with these filters."""
     download = Download(unpack(body.body), body.content_type, body.url)
     try:
@@ -30,7 +30,7 @@ async def reread(
 
 
 def store_as_baseline(
-    connection: Connection, old: StoredResource, reading: Reading, taken_at: float, keep_values: int
+    connection: Connection, old: StoredResource, reading: PageReading, taken_at: float, keep_values: int
 ) -> dict[str, Any]:
     """Add the reading as a version that no change leads to. Returns the columns to set on the resource."""
     assert reading.text is not None

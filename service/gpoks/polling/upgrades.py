@@ -16,7 +16,7 @@ from gpoks.settings import Settings
 from gpoks.storage import history, resources
 from gpoks.storage.leadership import Term
 from gpoks.storage.records import Body, Snapshot, StoredResource
-from gpoks.worker.page import Reading
+from gpoks.worker.page import PageReading
 from gpoks.worker.parsers import Parsers
 
 
@@ -47,7 +47,7 @@ def _load(term: Term, key: int) -> _Baseline | None:
     return _Baseline(resource, snapshot, body) if snapshot and body else None
 
 
-def _store(term: Term, old: _Baseline, reading: Reading | None, keep_values: int) -> None:
+def _store(term: Term, old: _Baseline, reading: PageReading | None, keep_values: int) -> None:
     with term.write() as connection:
         current = resources.get(connection, old.resource.id, lock=True)
         if current is None or (current.revision, current.version) != (

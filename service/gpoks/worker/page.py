@@ -13,7 +13,7 @@ from gpoks.worker.backend import RENDERED_TYPE, Download
 from gpoks.worker.outcomes import About, Body, Failed
 
 
-class Reading(NamedTuple):
+class PageReading(NamedTuple):
     body: Body
     fingerprint: str
     text: bytes | None  # packed; None if the fingerprint was known
@@ -27,12 +27,14 @@ def filters_for(download: Download, filters: Filters) -> Filters:
 
 def read_download(
     download: Download, filters: Filters, known: str | None, limit: int, value: float | None = None
-) -> Reading | Failed:
+) -> PageReading | Failed:
     """`known` is the baseline's fingerprint. The other arguments are passed to `extract`."""
     body = Body(pack(download.body), download.content_type, download.url)
     if download.is_missing:
         fingerprint = fingerprint_of(MISSING)
-        return Reading(body, fingerprint, None if fingerprint == known else pack(MISSING.encode()), About())
+        return PageReading(
+            body, fingerprint, None if fingerprint == known else pack(MISSING.encode()), About()
+        )
     filters = filters_for(download, filters)
     try:
         found = extract(
@@ -50,9 +52,9 @@ def read_download(
         warnings = found.facts.warnings + download.warnings
         found = replace(found, facts=replace(found.facts, needs_browser=False, warnings=warnings))
     if found.fingerprint == known:
-        return Reading(body, known, None, About(found.kind, replace(found.facts, headings=())))
+        return PageReading(body, known, None, About(found.kind, replace(found.facts, headings=())))
     about = About(found.kind, found.facts, found.measure, _outline(download, filters, found, limit))
-    return Reading(body, found.fingerprint, pack(found.text.encode(errors="replace")), about)
+    return PageReading(body, found.fingerprint, pack(found.text.encode(errors="replace")), about)
 
 
 def _outline(download: Download, filters: Filters, found: Extraction | None, limit: int) -> Outline | None:

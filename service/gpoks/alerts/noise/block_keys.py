@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from gpoks.alerts.noise.differences import Block, Change
+from gpoks.alerts.noise.differences import Block, ChangeInParts
 from gpoks.alerts.noise.quoting import quote_lines
 from gpoks.alerts.noise.shapes import key
 from gpoks.alerts.noise.statuses import may_be_negation, tells_availability
@@ -23,7 +23,7 @@ _TRUTH_VALUE = re.compile(r"(?:^|: )(?:true|false)$")
 class ChangedBlock:
     """A large block is matched whole, so if it returns with a line missing, that is a change."""
 
-    def __init__(self, change: Change, block: Block) -> None:
+    def __init__(self, change: ChangeInParts, block: Block) -> None:
         self.change, self.block = change, block
         self.went, self.came = change.old_lines(block.old), change.new_lines(block.new)
 
@@ -135,7 +135,7 @@ class Stub(NamedTuple):
         return key("stub", *map(_steady_part, self.lines))
 
 
-def stub_of(change: Change) -> Stub | None:
+def stub_of(change: ChangeInParts) -> Stub | None:
     if change.moves:
         return None
     content_went = len(change.went) > len(change.came)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from gpoks.alerts.noise.page import Page, has_words
+from gpoks.alerts.noise.page import PageText, has_words
 from gpoks.alerts.noise.tokens import as_changed_token
 from gpoks.content.align import Aligner, Stretch, differing_stretch
 from gpoks.content.line_values import ParsedLine, parse_line
@@ -45,24 +45,24 @@ class Block(NamedTuple):
     place: range  # in the new version, with any lines that only moved there
 
 
-class Move(NamedTuple):
+class MovedLines(NamedTuple):
     """The same run of lines, in another place."""
 
     old: range
     new: range
 
 
-class Change:
+class ChangeInParts:
     """Raises TooLargeError. Only the stretch from the first difference to the last is split and aligned."""
 
     def __init__(self, before: str, after: str, kind: str, stretch: Stretch | None = None) -> None:
         for text in (before, after):
             if len(text) > LONGEST_TEXT or (len(text) > MOST_LINES and text.count("\n") >= MOST_LINES):
                 raise TooLargeError
-        self.before, self.after, self.kind = Page(before, kind), Page(after, kind), kind
+        self.before, self.after, self.kind = PageText(before, kind), PageText(after, kind), kind
         self.edited: list[EditedLine] = []
         self.blocks: list[Block] = []
-        self.moves: list[Move] = []
+        self.moves: list[MovedLines] = []
         self._first, old, new = stretch or differing_stretch(before, after)
         self._old, self._new = self.before.split(old), self.after.split(new)
         self._differences = 0
@@ -148,7 +148,7 @@ class Change:
                 del went[i + length], came[j + length]
                 length += 1
             if length:
-                self.moves.append(Move(range(i, i + length), range(j, j + length)))
+                self.moves.append(MovedLines(range(i, i + length), range(j, j + length)))
         rest = (
             Block([i for i in block.old if i in went], [j for j in block.new if j in came], block.place)
             for block in self.blocks

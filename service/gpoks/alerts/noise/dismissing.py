@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpoks.alerts.noise.block_keys import BLOCK_MARKER, ChangedBlock, stub_of
-from gpoks.alerts.noise.differences import Change, TooLargeError
+from gpoks.alerts.noise.differences import ChangeInParts, TooLargeError
 from gpoks.alerts.noise.order_keys import list_keys, shuffle_of
 from gpoks.alerts.noise.quoting import quote, quote_around, quote_lines
 from gpoks.alerts.noise.shapes import MOST_KEYS, Shapes, shapes_of
@@ -45,7 +45,7 @@ def dismissal_of(before: str, after: str, kind: str) -> Dismissal:
     if kind in ("raw", "binary"):
         return Dismissal("Nothing will be held back: this resource is compared by its bytes.", [])
     try:
-        change = Change(before, after, kind)
+        change = ChangeInParts(before, after, kind)
     except TooLargeError:
         return Dismissal("Nothing will be held back: this change is too large to be recognised again.", [])
     keys: set[str] = set()
@@ -65,7 +65,7 @@ def dismissal_of(before: str, after: str, kind: str) -> Dismissal:
     return Dismissal(description, shapes_of(list(keys)))
 
 
-def _rules(change: Change) -> Iterator[_Rule]:
+def _rules(change: ChangeInParts) -> Iterator[_Rule]:
     if shuffle := shuffle_of(change):
         yield _Rule(shuffle.offered, "the same items in another order", quote(shuffle.example))
         return

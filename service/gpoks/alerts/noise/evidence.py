@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from gpoks.alerts.noise.block_keys import ChangedBlock, Stub
-from gpoks.alerts.noise.memory import Memory
+from gpoks.alerts.noise.memory import NoiseMemory
 from gpoks.alerts.noise.quoting import quote, quote_around, quote_lines
 from gpoks.alerts.noise.shapes import key
 from gpoks.alerts.noise.stamps import Stamp, stamp_of
@@ -35,7 +35,7 @@ class Finding(NamedTuple):
 class Evidence:
     """Judges the differences of one change by `memory`, and then adds to it."""
 
-    def __init__(self, memory: Memory, values: list[MovedValue], now: float | None) -> None:
+    def __init__(self, memory: NoiseMemory, values: list[MovedValue], now: float | None) -> None:
         self._memory, self._now = memory, now
         self._seen: dict[str, None] = {}
         self._seen_if_alone: list[str] = []

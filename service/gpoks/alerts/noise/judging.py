@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gpoks.alerts.noise.block_keys import BLOCK_MARKER, ChangedBlock, Stub, stub_of
-from gpoks.alerts.noise.differences import Change, Move, TooLargeError
+from gpoks.alerts.noise.differences import ChangeInParts, MovedLines, TooLargeError
 from gpoks.alerts.noise.evidence import Evidence, Finding
-from gpoks.alerts.noise.memory import Memory
+from gpoks.alerts.noise.memory import NoiseMemory
 from gpoks.alerts.noise.order_keys import cut_keys, shuffle_of
 from gpoks.alerts.noise.quoting import quote_lines
 from gpoks.alerts.noise.shapes import Shapes, key, keys_in
@@ -43,11 +43,11 @@ def judge(
     Without `automatic`, only dismissals hold a change back. `now` is the time of the poll. `stretch` is
     where the texts differ, if the caller has found that already.
     """
-    known = Memory(memory)
+    known = NoiseMemory(memory)
     if kind in ("raw", "binary"):
         return Judgement(memory=known.stored())
     try:
-        change = Change(before, after, kind, stretch)
+        change = ChangeInParts(before, after, kind, stretch)
     except TooLargeError:
         return Judgement(memory=known.stored())
     return _Trial(change, dismissals, known, automatic, now).judgement()
@@ -55,7 +55,7 @@ def judge(
 
 def without_hidden_content(memory: dict[str, Any] | None) -> dict[str, Any]:
     """The memory once the user has been told that the content is gone. Its return is then news too."""
-    known = Memory(memory)
+    known = NoiseMemory(memory)
     known.put(_HIDDEN_CONTENT)
     return known.stored()
 
@@ -65,9 +65,9 @@ class _Trial:
 
     def __init__(
         self,
-        change: Change,
+        change: ChangeInParts,
         dismissals: Mapping[int, Shapes],
-        memory: Memory,
+        memory: NoiseMemory,
         automatic: bool,
         now: float | None,
     ) -> None:
@@ -131,7 +131,7 @@ class _Trial:
             return True
         return self._accepts(finding)
 
-    def _explains_move(self, move: Move) -> bool:
+    def _explains_move(self, move: MovedLines) -> bool:
         if self._stored:
             words = f"{quote_lines(self._change.new_lines(move.new))} moved"
             if self._is_dismissed([[one] for one in cut_keys(self._change, move)], words):

@@ -6,7 +6,7 @@ VERSION = 1
 _MOST_ENTRIES = 48
 
 
-class Memory:
+class NoiseMemory:
     """Lists of whole numbers, by key. The entries that were written longest ago are forgotten first."""
 
     def __init__(self, stored: dict[str, Any] | None) -> None:

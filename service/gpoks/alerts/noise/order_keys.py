@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import gcd
 from typing import Any, NamedTuple
 
-from gpoks.alerts.noise.differences import Change, Move
+from gpoks.alerts.noise.differences import ChangeInParts, MovedLines
 from gpoks.alerts.noise.shapes import key
 from gpoks.content.align import common_ends
 from gpoks.content.line_values import parse_line
@@ -17,7 +17,7 @@ _LONGEST_SHUFFLE = 2_000  # lines
 _LONGEST_LIST = 100  # lines
 
 
-def cut_keys(change: Change, move: Move) -> list[str]:
+def cut_keys(change: ChangeInParts, move: MovedLines) -> list[str]:
     """A key for each line that a move parts from the one before it. Each must be known to start an item."""
     old, new = change.before.lines, change.after.lines
     cuts = [
@@ -28,7 +28,7 @@ def cut_keys(change: Change, move: Move) -> list[str]:
     return [key("item", line) for line in cuts]
 
 
-def list_keys(change: Change, move: Move) -> list[str]:
+def list_keys(change: ChangeInParts, move: MovedLines) -> list[str]:
     """What dismissing a move stores: its cuts, and the titles of the items that it passed."""
     page = change.after
     ends = [move.old.start, move.old.stop, move.new.start, move.new.stop]
@@ -45,7 +45,7 @@ class Shuffle(NamedTuple):
     example: str
 
 
-def shuffle_of(change: Change) -> Shuffle | None:
+def shuffle_of(change: ChangeInParts) -> Shuffle | None:
     if len(change.before.text) != len(change.after.text):
         return None
     old, new = change.before.lines, change.after.lines
@@ -79,7 +79,7 @@ def _values_by_label(lines: list[str]) -> Counter[tuple[str, str]]:
     return found
 
 
-def _json_shuffle(change: Change) -> Shuffle | None:
+def _json_shuffle(change: ChangeInParts) -> Shuffle | None:
     try:
         # Numbers stay text, since they may have more digits than Python will convert.
         old, new = (

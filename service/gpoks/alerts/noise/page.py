@@ -32,7 +32,7 @@ def has_words(look: str) -> bool:
     return _WORD.search(look) is not None
 
 
-class Page:
+class PageText:
     """One version of the text. Everything is worked out on first use, which most changes never need."""
 
     def __init__(self, text: str, kind: str) -> None:

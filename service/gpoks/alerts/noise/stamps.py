@@ -1,6 +1,6 @@
 """Tell a stamp, which says when the page was made, from a time that is news, such as a deadline."""
 
-from gpoks.alerts.noise.memory import Memory
+from gpoks.alerts.noise.memory import NoiseMemory
 from gpoks.alerts.noise.shapes import key
 from gpoks.alerts.noise.value_keys import MovedValue
 from gpoks.content.line_values import NUMBER
@@ -19,7 +19,7 @@ class Stamp:
     """A time that moved forward, and is not known to lie ahead."""
 
     def __init__(
-        self, value: MovedValue, old: Moment, new: Moment, memory: Memory, now: float | None
+        self, value: MovedValue, old: Moment, new: Moment, memory: NoiseMemory, now: float | None
     ) -> None:
         self._value, self._moment, self._memory = value, new, memory
         self._key = key("stamp", value.path, value.look, value.slot, value.labels[0] if value.is_bare else "")
@@ -62,7 +62,7 @@ class Stamp:
         return (_MOST_LAG + lead) % _ZONE_STEP <= _MOST_LAG + 30
 
 
-def stamp_of(value: MovedValue, memory: Memory, now: float | None) -> Stamp | None:
+def stamp_of(value: MovedValue, memory: NoiseMemory, now: float | None) -> Stamp | None:
     old, new = moment_of(value.old), moment_of(value.new)
     if old is None or new is None or (old.has_date, old.has_clock) != (new.has_date, new.has_clock):
         return None

@@ -5,7 +5,7 @@ from string import ascii_letters, digits
 
 from gpoks.alerts.noise.statuses import tells_availability
 from gpoks.content.align import common_ends
-from gpoks.content.line_values import ID, LONGEST_LINE, ParsedLine, Value, parse_line
+from gpoks.content.line_values import ID, LONGEST_LINE, LineValue, ParsedLine, parse_line
 from gpoks.content.offers.cautions import STATUS, THROWAWAY_ID, as_words
 
 _TOKEN = re.compile(r"(?=.*(?:[0-9]|[a-z][A-Z]))[A-Za-z0-9_-]{7,200}|[a-f]{7,200}")
@@ -56,10 +56,10 @@ def _with_id(before: str, token: str, after: str) -> ParsedLine | None:
     """The line is parsed with an unmistakable id in the token's place."""
     look, values = parse_line(before + _PLAIN_ID + after)
     start, longer = len(before), len(token) - len(_PLAIN_ID)
-    if Value(start, start + len(_PLAIN_ID), ID, _PLAIN_ID) not in values:
+    if LineValue(start, start + len(_PLAIN_ID), ID, _PLAIN_ID) not in values:
         return None
     earlier = [one for one in values if one.start < start]
     later = [
         one._replace(start=one.start + longer, end=one.end + longer) for one in values[len(earlier) + 1 :]
     ]
-    return ParsedLine(look, (*earlier, Value(start, start + len(token), ID, token), *later))
+    return ParsedLine(look, (*earlier, LineValue(start, start + len(token), ID, token), *later))

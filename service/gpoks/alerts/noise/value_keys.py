@@ -4,7 +4,7 @@ import re
 from collections.abc import Container, Iterator
 from functools import cached_property
 
-from gpoks.alerts.noise.differences import Change, EditedLine
+from gpoks.alerts.noise.differences import ChangeInParts, EditedLine
 from gpoks.alerts.noise.page import Label, has_words
 from gpoks.alerts.noise.quoting import quote
 from gpoks.alerts.noise.shapes import key
@@ -28,7 +28,7 @@ _FIELD_NAME = re.compile(r"[^\W\d_]+ ?[:=：] ?$")
 class MovedValue:
     """One value of an edited line. Its surroundings are read from the new version."""
 
-    def __init__(self, change: Change, line: EditedLine, slot: int) -> None:
+    def __init__(self, change: ChangeInParts, line: EditedLine, slot: int) -> None:
         self.page, self.line, self.slot = change.after, line, slot
         self.index, self.look = line.new_index, line.new.look
         self.old, self.new = line.old.values[slot], line.new.values[slot]
@@ -186,7 +186,7 @@ class MovedValue:
         return key("value", scope, self.path, self.look, self.slot, *details)
 
 
-def moved_values(change: Change, line: EditedLine) -> list[MovedValue]:
+def moved_values(change: ChangeInParts, line: EditedLine) -> list[MovedValue]:
     return [MovedValue(change, line, slot) for slot in line.slots]
 
 

@@ -12,7 +12,7 @@ class Difference(NamedTuple):
     secret: bool = False  # The two are then what may be shown of it, and can be equal.
 
 
-class Step(NamedTuple):
+class PlannedStep(NamedTuple):
     action: Literal["add", "edit", "delete"]
     id: int | None
     url: str
@@ -21,13 +21,13 @@ class Step(NamedTuple):
     fields: list[Difference]
 
 
-def step_between(key: int | None, before: dict[str, Any] | None, after: dict[str, Any] | None) -> Step:
+def step_between(key: int | None, before: dict[str, Any] | None, after: dict[str, Any] | None) -> PlannedStep:
     """From the fields of a resource before and after; None where it does not exist."""
     shown = after or before or DEFAULTS
     old = before or DEFAULTS | {"url": shown["url"]}
     fields = [_difference(name, old[name], new) for name, new in (after or {}).items() if new != old[name]]
     action: Literal["add", "edit", "delete"] = "edit" if before and after else "add" if after else "delete"
-    return Step(action, key, shown["url"], shown["key"], shown["name"], fields)
+    return PlannedStep(action, key, shown["url"], shown["key"], shown["name"], fields)
 
 
 def _difference(name: str, before: Any, after: Any) -> Difference:

@@ -20,7 +20,7 @@ _STAND_INS = {name: TypeAdapter(shown.type) for name, shown in SECRETS.items()}
 
 
 @dataclass(eq=False, slots=True)
-class Entry:
+class FileEntry:
     index: int  # in the file, from 0
     given: dict[str, Any]  # as written, without nulls
     plain: dict[str, Any]  # every field, checked, with the secrets at their defaults
@@ -56,7 +56,7 @@ class Entry:
                 yield name
 
 
-def read_entry(index: int, item: object) -> Entry:
+def read_entry(index: int, item: object) -> FileEntry:
     """Raises Refused or ValidationError. Its secrets are checked later, once its resource is known."""
     if isinstance(item, str):
         item = {"url": item}
@@ -72,7 +72,7 @@ def read_entry(index: int, item: object) -> Entry:
             given[shown.name] = _checked_stand_in(name, given[shown.name])
     spec = ResourceSpec.model_validate({name: given[name] for name in given.keys() & _PLAIN})
     plain = spec.model_dump() | {"url": split_credentials(spec.url)[0]}
-    return Entry(index, given, plain, _dismissals(given.get("dismissals", [])))
+    return FileEntry(index, given, plain, _dismissals(given.get("dismissals", [])))
 
 
 def _listed(name: str, value: object) -> object:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from gpoks.application.applying.entries import Entry
+from gpoks.application.applying.entries import FileEntry
 from gpoks.resources import DEFAULTS, OPTIONS, SECRETS, identity_of
 from gpoks.storage.records import StoredResource
 
@@ -16,27 +16,27 @@ _DISTINGUISHING_SECRETS = [name for name in SECRETS if OPTIONS[name].distinguish
 
 
 class Matches(NamedTuple):
-    resources: dict[Entry, StoredResource]  # An entry that is in neither of these is new.
-    ambiguous: dict[Entry, str]  # with the reason
+    resources: dict[FileEntry, StoredResource]  # An entry that is in neither of these is new.
+    ambiguous: dict[FileEntry, str]  # with the reason
 
 
 class _Round(NamedTuple):
     """Pairs an entry with a resource that has its signature and fits it."""
 
     signature: Callable[[Fields], Hashable | None]  # of fields without secrets; None takes no part
-    fits: Callable[[Entry, Fields], bool]
+    fits: Callable[[FileEntry, Fields], bool]
     is_exact: bool = False  # so that it does not matter which of several equal entries gets which resource
 
 
-def _agrees_in(secrets: Iterable[str]) -> Callable[[Entry, Fields], bool]:
-    def agrees(entry: Entry, stored: Fields) -> bool:
+def _agrees_in(secrets: Iterable[str]) -> Callable[[FileEntry, Fields], bool]:
+    def agrees(entry: FileEntry, stored: Fields) -> bool:
         own = entry.secrets_beside(stored)
         return all((own[name] or None) == (stored[name] or None) for name in secrets)
 
     return agrees
 
 
-def _keys_agree(entry: Entry, stored: Fields) -> bool:
+def _keys_agree(entry: FileEntry, stored: Fields) -> bool:
     return None in (entry.plain["key"], stored["key"]) or entry.plain["key"] == stored["key"]
 
 
@@ -48,7 +48,7 @@ _ROUNDS = (
 )
 
 
-def match(entries: Sequence[Entry], candidates: Iterable[StoredResource]) -> Matches:
+def match(entries: Sequence[FileEntry], candidates: Iterable[StoredResource]) -> Matches:
     """The surest matches are made first: an equal resource, the key, the URL with its filters, the URL."""
     unclaimed = {resource.id: resource for resource in candidates}
     fields = {key: resource.spec_values() for key, resource in unclaimed.items()}
@@ -67,14 +67,14 @@ def match(entries: Sequence[Entry], candidates: Iterable[StoredResource]) -> Mat
 
 
 def _contests(
-    rule: _Round, entries: Sequence[Entry], resources: dict[int, Fields]
-) -> Iterator[tuple[list[Entry], list[int]]]:
+    rule: _Round, entries: Sequence[FileEntry], resources: dict[int, Fields]
+) -> Iterator[tuple[list[FileEntry], list[int]]]:
     """Groups of entries, each with all the resources that any of them fits. No two groups share one."""
     alike: dict[Hashable, list[int]] = defaultdict(list)
     for key, fields in resources.items() if entries else ():
         if (signature := rule.signature(fields | _NO_SECRETS)) is not None:
             alike[signature].append(key)
-    groups: dict[Hashable, list[tuple[list[Entry], set[int]]]] = defaultdict(list)
+    groups: dict[Hashable, list[tuple[list[FileEntry], set[int]]]] = defaultdict(list)
     for entry in entries if alike else ():
         signature = rule.signature(entry.plain)
         if ids := {key for key in alike.get(signature, ()) if rule.fits(entry, resources[key])}:
@@ -85,7 +85,7 @@ def _contests(
     return ((rivals, sorted(ids)) for found in groups.values() for rivals, ids in found)
 
 
-def _ambiguity(rivals: Sequence[Entry], ids: Sequence[int]) -> str:
+def _ambiguity(rivals: Sequence[FileEntry], ids: Sequence[int]) -> str:
     def some(numbers: Sequence[int]) -> str:
         return ", ".join(map(str, numbers[:5])) + ", ..." * (len(numbers) > 5)
 

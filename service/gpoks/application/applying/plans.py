@@ -11,11 +11,11 @@ from sqlalchemy import Connection
 from gpoks.alerts.noise import Dismissal
 from gpoks.application import batches, editing
 from gpoks.application.admission import admit, merge, reasons
-from gpoks.application.applying.differences import Difference, Step, step_between
-from gpoks.application.applying.entries import Entry, read_entry
+from gpoks.application.applying.differences import Difference, PlannedStep, step_between
+from gpoks.application.applying.entries import FileEntry, read_entry
 from gpoks.application.applying.matching import match
 from gpoks.application.batches import LARGEST_BATCH, Batch
-from gpoks.application.edits import Edit
+from gpoks.application.edits import PreparedEdit
 from gpoks.application.service import Service
 from gpoks.errors import Refused
 from gpoks.resources import DEFAULTS, MOST_DISMISSALS, NewResource, ResourceSpec
@@ -30,18 +30,18 @@ class FaultyEntries(Refused):
 
 
 @dataclass
-class Plan:
-    steps: list[Step] = field(default_factory=list)
+class ApplyPlan:
+    steps: list[PlannedStep] = field(default_factory=list)
     unchanged: int = 0
     unlisted: int = 0  # resources that stay, and that pruning would delete
     warnings: list[str] = field(default_factory=list)
     batch: Batch = field(default_factory=Batch)
 
 
-async def apply(service: Service, items: Sequence[object], prune: bool, dry_run: bool) -> Plan:
+async def apply(service: Service, items: Sequence[object], prune: bool, dry_run: bool) -> ApplyPlan:
     if prune and not items:
         raise Refused("resources: is empty, so pruning would delete everything; list what is to stay")
-    plan = Plan()
+    plan = ApplyPlan()
 
     def work_out() -> Batch:
         nonlocal plan
@@ -60,11 +60,11 @@ async def apply(service: Service, items: Sequence[object], prune: bool, dry_run:
 class _Planner:
     def __init__(self, service: Service, connection: Connection) -> None:
         self._service, self._connection = service, connection
-        self._plan = Plan()
+        self._plan = ApplyPlan()
         self._faults: list[tuple[int, str]] = []
-        self._identities: dict[str, Entry] = {}  # that the entries' resources will have
+        self._identities: dict[str, FileEntry] = {}  # that the entries' resources will have
 
-    def plan(self, items: Sequence[object], prune: bool) -> Plan:
+    def plan(self, items: Sequence[object], prune: bool) -> ApplyPlan:
         entries = []
         for index, item in enumerate(items):
             with self._blaming(index):
@@ -106,7 +106,7 @@ class _Planner:
         if self._faults:
             raise FaultyEntries(self._faults)
 
-    def _survey(self, entries: Sequence[Entry]) -> tuple[list[StoredResource], list[int]]:
+    def _survey(self, entries: Sequence[FileEntry]) -> tuple[list[StoredResource], list[int]]:
         """The resources with a URL or key of the file, and the ids of all that no source added."""
         urls = {entry.plain["url"] for entry in entries}
         keys = {entry.plain["key"] for entry in entries} - {None}
@@ -118,16 +118,18 @@ class _Planner:
                 prunable.append(address.id)
         return list(batches.read_resources(self._connection, candidates).values()), prunable
 
-    def _refuse_repeated_keys(self, entries: Sequence[Entry], matched: dict[Entry, StoredResource]) -> None:
+    def _refuse_repeated_keys(
+        self, entries: Sequence[FileEntry], matched: dict[FileEntry, StoredResource]
+    ) -> None:
         """Unless the resources have them already, as those of an export do."""
-        first: dict[str, Entry] = {}
+        first: dict[str, FileEntry] = {}
         for entry in entries:
             if (key := entry.plain["key"]) and (other := first.setdefault(key, entry)) is not entry:
                 stored = [matched[each].spec_values()["key"] for each in (entry, other) if each in matched]
                 if stored != [key, key]:
                     self._faults.append((entry.index, f"key: is also that of entry {other.index + 1}"))
 
-    def _add(self, entry: Entry) -> None:
+    def _add(self, entry: FileEntry) -> None:
         given = {name: value for name, value in entry.given.items() if name in DEFAULTS}
         spec = admit(self._service, ResourceSpec.model_validate(given))
         self._note(entry, spec)
@@ -137,7 +139,7 @@ class _Planner:
         self._plan.batch.additions.append(NewResource(spec, dismissals=entry.dismissals))
         self._plan.steps.append(step)
 
-    def _edit(self, entry: Entry, stored: StoredResource) -> None:
+    def _edit(self, entry: FileEntry, stored: StoredResource) -> None:
         before = stored.spec_values()
         given = {name: entry.given.get(name) for name in DEFAULTS}
         spec = merge(self._service, stored, given | entry.secrets_beside(before))
@@ -146,12 +148,12 @@ class _Planner:
         if new := self._new_dismissals(entry, stored.id, step):
             self._plan.batch.dismissals[stored.id] = new
         if step.fields:
-            self._plan.batch.edits.append(Edit(stored, spec))
+            self._plan.batch.edits.append(PreparedEdit(stored, spec))
             self._plan.steps.append(step)
         else:
             self._plan.unchanged += 1
 
-    def _new_dismissals(self, entry: Entry, key: int, step: Step) -> list[Dismissal]:
+    def _new_dismissals(self, entry: FileEntry, key: int, step: PlannedStep) -> list[Dismissal]:
         """Those that the resource lacks, which are noted in the step. Its others stay."""
         if not entry.dismissals:
             return []
@@ -163,7 +165,7 @@ class _Planner:
             step.fields.append(Difference("dismissals", len(known), len(known) + len(new)))
         return new
 
-    def _note(self, entry: Entry, spec: ResourceSpec) -> None:
+    def _note(self, entry: FileEntry, spec: ResourceSpec) -> None:
         if (other := self._identities.setdefault(spec.identity(), entry)) is not entry:
             raise Refused(f"url: entry {other.index + 1} watches it with the same filters; remove one")
         self._plan.warnings += [

@@ -7,7 +7,7 @@ from itertools import islice
 from selectolax.lexbor import LexborNode
 
 from gpoks.content.formats import dom
-from gpoks.content.picking.html_steps import Step, tag_of
+from gpoks.content.picking.html_steps import SelectorStep, tag_of
 from gpoks.content.picking.names import quoted
 
 _LABELS = ("th", "dt", "caption", "legend", "summary", "label", "h1", "h2", "h3", "h4", "h5", "h6")
@@ -18,7 +18,7 @@ _LONGEST_ADDRESS = 120
 _MOST_LOOKED_AT = 60  # elements within an item, for its label or link
 
 
-def identity_steps(node: LexborNode, picked: LexborNode) -> Iterator[Step]:
+def identity_steps(node: LexborNode, picked: LexborNode) -> Iterator[SelectorStep]:
     """What tells an item from others of its kind wherever it moves: its label, or where it links to.
 
     The text of the picked element itself is never used, since that is what is expected to change.
@@ -29,9 +29,9 @@ def identity_steps(node: LexborNode, picked: LexborNode) -> Iterator[Step]:
             link = f"a[href={quoted(address)}]"
             if inner.mem_id == node.mem_id:
                 # A picked link's address tends to change with its text, as that of a download does.
-                yield Step(_LINK + 3.0 * (node.mem_id == picked.mem_id), link)
+                yield SelectorStep(_LINK + 3.0 * (node.mem_id == picked.mem_id), link)
             elif _is_item(node) and not _in_inner_list(inner, node):
-                yield Step(_LINK + 0.5, f"{tag}:has({link})")
+                yield SelectorStep(_LINK + 0.5, f"{tag}:has({link})")
             break
     label = node if _is_label(node) else _first_label(node) if _is_item(node) else None
     if label is None or _in_inner_list(label, node) or (holder := _text_holder(label)) is None:
@@ -43,9 +43,9 @@ def identity_steps(node: LexborNode, picked: LexborNode) -> Iterator[Step]:
     # A label with digits may be a date or a count.
     cost, has_text = _LABEL + 1.5 * any(map(str.isdigit, text)), f":lexbor-contains({quoted(text)})"
     if element.mem_id == node.mem_id:
-        yield Step(cost, tag + has_text)
+        yield SelectorStep(cost, tag + has_text)
     else:
-        yield Step(cost + 0.5, f"{tag}:has({tag_of(element)}{has_text})")
+        yield SelectorStep(cost + 0.5, f"{tag}:has({tag_of(element)}{has_text})")
 
 
 def _is_lasting_address(address: str) -> bool:

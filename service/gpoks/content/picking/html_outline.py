@@ -10,7 +10,7 @@ from gpoks.content.formats.boilerplate import noisy_elements
 from gpoks.content.formats.hidden import hidden_elements
 from gpoks.content.picking.html_steps import has_name
 from gpoks.content.picking.html_tree import only_child
-from gpoks.content.picking.outline import MOST_LEVELS, Look, Node, Outline
+from gpoks.content.picking.outline import MOST_LEVELS, Look, Node, PickableOutline
 
 _TAGS: dict[Look, str] = {
     "block": "address body center dd details dialog div dl fieldset figure form hgroup main search section",
@@ -63,7 +63,7 @@ def elements_of(page: LexborHTMLParser) -> list[LexborNode]:
     return page.css("*")
 
 
-def outline_html(page: LexborHTMLParser, filters: Filters) -> Outline:
+def outline_html(page: LexborHTMLParser, filters: Filters) -> PickableOutline:
     assert page.root is not None
     unseen = hidden_elements(page.root)
     if filters.auto_ignore:
@@ -75,7 +75,7 @@ def outline_html(page: LexborHTMLParser, filters: Filters) -> Outline:
 
 class _Outliner:
     def __init__(self, page: LexborHTMLParser, filters: Filters, unseen: list[LexborNode]) -> None:
-        self.outline = Outline("css")
+        self.outline = PickableOutline("css")
         self._numbers = {node.mem_id: number for number, node in enumerate(elements_of(page))}
         self._unseen = {node.mem_id for node in unseen}
         self._left_out = {node.mem_id for rule in filters.exclude for node in page.css(rule)}

@@ -11,7 +11,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from gpoks.content.formats import dom
 from gpoks.content.formats.controls import previous_element
 from gpoks.content.picking.html_identity import identity_steps
-from gpoks.content.picking.html_steps import Step, full_path, kind_steps, position_step, tag_of
+from gpoks.content.picking.html_steps import SelectorStep, full_path, kind_steps, position_step, tag_of
 from gpoks.content.picking.html_tree import levels_without, parent_id, same_content
 
 _KEPT = 6  # selectors for each element
@@ -25,22 +25,24 @@ _UNRELIABLE = 12.0
 _WRAPPER = 1.5
 
 
-def _joined(anchor: Step, combinator: str, step: Step, extra: float = _JOIN) -> Step:
+def _joined(anchor: SelectorStep, combinator: str, step: SelectorStep, extra: float = _JOIN) -> SelectorStep:
     first, *rest = step.links or [("", step.css)]
     links = (*(anchor.links or [("", anchor.css)]), (combinator, first[1]), *rest)
     by_position = anchor.by_position or step.by_position
-    return Step(anchor.cost + step.cost + extra, _spelled(links), by_position=by_position, links=links)
+    return SelectorStep(
+        anchor.cost + step.cost + extra, _spelled(links), by_position=by_position, links=links
+    )
 
 
 def _spelled(links: Sequence[tuple[str, str]]) -> str:
     return links[0][1] + "".join(combinator + css for combinator, css in links[1:])
 
 
-def _price(step: Step) -> float:
+def _price(step: SelectorStep) -> float:
     return step.cost + _PER_CHARACTER * len(step.css)
 
 
-def _cheapest(steps: list[Step]) -> list[Step]:
+def _cheapest(steps: list[SelectorStep]) -> list[SelectorStep]:
     return sorted(set(steps), key=lambda step: (_price(step), step.css))
 
 
@@ -50,10 +52,10 @@ class SelectorSearch:
     def __init__(self, page: LexborHTMLParser, picked: LexborNode, earlier: Sequence[LexborHTMLParser]):
         self._page, self._picked, self._earlier = page, picked, earlier
         self._matches: dict[str, list[LexborNode]] = {}
-        self._own: dict[int, list[Step]] = {}
-        self._unique: dict[int, list[Step]] = {}
+        self._own: dict[int, list[SelectorStep]] = {}
+        self._unique: dict[int, list[SelectorStep]] = {}
 
-    def one(self) -> tuple[Step, int]:
+    def one(self) -> tuple[SelectorStep, int]:
         """A selector for the element alone, and in how many earlier pages it finds exactly one."""
         found = []
         for node in same_content(self._picked):
@@ -67,7 +69,7 @@ class SelectorSearch:
         step = self._shortened(min(finalists, key=lambda step: _price(step) + self._vagueness(step)))
         return step, sum(len(page.css(step.css)) == 1 for page in self._earlier)
 
-    def alike(self) -> tuple[Step, int] | None:
+    def alike(self) -> tuple[SelectorStep, int] | None:
         """A selector for the element and its like in the other items of the nearest list, if there is one."""
         below = ""
         for node in (self._picked, *dom.ancestors(self._picked)):
@@ -89,7 +91,7 @@ class SelectorSearch:
             below = f" > {kinds[0].css}{below}"
         return None
 
-    def _shortened(self, step: Step) -> Step:
+    def _shortened(self, step: SelectorStep) -> SelectorStep:
         """Leave out a long selector's bare wrappers and outer anchors, if it then matches the same."""
         links = list(step.links)
 
@@ -109,35 +111,38 @@ class SelectorSearch:
                 return step._replace(css=_spelled(links[index:]))
         return step._replace(css=_spelled(links))
 
-    def _kinds(self, node: LexborNode) -> list[Step]:
+    def _kinds(self, node: LexborNode) -> list[SelectorStep]:
         """What it may have in common with other items, the most telling first."""
         named = [step for step in kind_steps(node) if step.named and step.cost < 4 and step.css[0] != "#"]
         shared = [step for step in _cheapest(named) if len(self._find(step.css)) > 1]
-        return [*sorted(shared, key=lambda step: -len(self._find(step.css)))[:1], Step(0, tag_of(node))]
+        return [
+            *sorted(shared, key=lambda step: -len(self._find(step.css)))[:1],
+            SelectorStep(0, tag_of(node)),
+        ]
 
     def _find(self, css: str) -> list[LexborNode]:
         if css not in self._matches:
             self._matches[css] = self._page.css(css)
         return self._matches[css]
 
-    def _steps(self, node: LexborNode) -> list[Step]:
+    def _steps(self, node: LexborNode) -> list[SelectorStep]:
         if node.mem_id not in self._own:
             steps = [*kind_steps(node), *identity_steps(node, self._picked)]
             self._own[node.mem_id] = [self._checked(step) for step in steps]
         return self._own[node.mem_id]
 
-    def _checked(self, step: Step) -> Step:
+    def _checked(self, step: SelectorStep) -> SelectorStep:
         if not (step.named and self._earlier):
             return step
         absent = sum(page.css_first(step.css) is None for page in self._earlier)
         return step._replace(cost=step.cost + _UNRELIABLE * absent / len(self._earlier))
 
-    def _vagueness(self, step: Step) -> float:
+    def _vagueness(self, step: SelectorStep) -> float:
         """A cost for being unique only by chance. No match is no fault, since an item may be new."""
         several = sum(len(page.css(step.css)) > 1 for page in self._earlier)
         return _UNRELIABLE * several / max(len(self._earlier), 1)
 
-    def _selectors(self, node: LexborNode) -> list[Step]:
+    def _selectors(self, node: LexborNode) -> list[SelectorStep]:
         """The cheapest selectors that match this element alone."""
         for element in reversed([node, *dom.ancestors(node)]):
             if element.mem_id not in self._unique:
@@ -145,10 +150,10 @@ class SelectorSearch:
                 self._unique[element.mem_id] = _cheapest(found)[:_KEPT]
         return self._unique[node.mem_id]
 
-    def _from_above(self, node: LexborNode) -> Iterator[Step]:
+    def _from_above(self, node: LexborNode) -> Iterator[SelectorStep]:
         above = list(dom.ancestors(node))
         if not above:
-            yield Step(0, ":root")
+            yield SelectorStep(0, ":root")
             return
         levels = {up.mem_id: level for level, up in enumerate(above)}
         parents = self._unique[above[0].mem_id][:2]
@@ -164,9 +169,9 @@ class SelectorSearch:
         position = position_step(node)
         yield from (_joined(anchor, " > ", position) for anchor in parents)
 
-    def _from_siblings(self, node: LexborNode) -> Iterator[Step]:
+    def _from_siblings(self, node: LexborNode) -> Iterator[SelectorStep]:
         """Such as the paragraph after a heading, or the value after its label."""
-        tail, before = Step(_NEXT_SIBLING, tag_of(node)), previous_element(node)
+        tail, before = SelectorStep(_NEXT_SIBLING, tag_of(node)), previous_element(node)
         for _ in range(_MOST_SIBLINGS):
             if before is None:
                 return
@@ -175,5 +180,5 @@ class SelectorSearch:
                 for anchor in self._from_above(before):
                     if not anchor.by_position:
                         yield _joined(anchor, " + ", tail, _NEXT_SIBLING)
-            between = Step(2 * _NEXT_SIBLING, tag_of(before), by_position=node.tag != "td")
+            between = SelectorStep(2 * _NEXT_SIBLING, tag_of(before), by_position=node.tag != "td")
             tail, before = _joined(between, " + ", tail), previous_element(before)

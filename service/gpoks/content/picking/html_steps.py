@@ -27,7 +27,7 @@ _POSITION = 9.0
 _MOST_CLASSES = 8
 
 
-class Step(NamedTuple):
+class SelectorStep(NamedTuple):
     cost: float
     css: str
     named: bool = False  # by an id, a class or an attribute, which the earlier bodies should have too
@@ -39,47 +39,49 @@ def tag_of(node: LexborNode) -> str:
     return identifier(node.tag or "")
 
 
-def kind_steps(node: LexborNode) -> list[Step]:
+def kind_steps(node: LexborNode) -> list[SelectorStep]:
     """What an element is called: its tag, id, classes and telling attributes."""
     tag, attributes = tag_of(node), node.attributes
-    steps = [Step(_TAG_COSTS.get(tag, 2.0 if "-" in tag else _OTHER_TAG), tag)]
+    steps = [SelectorStep(_TAG_COSTS.get(tag, 2.0 if "-" in tag else _OTHER_TAG), tag)]
     if (name := attributes.get("id")) and (cost := _ID_COSTS.get(quality_of(name))):
         counted = quality_of(name) is Quality.COUNTED
-        steps.append(Step(cost, f"#{identifier(name)}", named=True, by_position=counted))
+        steps.append(SelectorStep(cost, f"#{identifier(name)}", named=True, by_position=counted))
     for attribute, cost in _ATTRIBUTE_COSTS.items():
         if (value := attributes.get(attribute)) and (quality := quality_of(value)) is not Quality.FLEETING:
             cost = 0.8 if (attribute, value) == ("role", "main") else cost
             cost += 3.0 * (quality is not Quality.MEANINGFUL)
-            steps.append(Step(cost, f"[{attribute}={quoted(value)}]", named=True))
+            steps.append(SelectorStep(cost, f"[{attribute}={quoted(value)}]", named=True))
     classes = sorted(_class_steps(attributes.get("class") or ""))[:_MOST_CLASSES]
     steps += classes
-    steps += [Step(step.cost + 0.3, tag + step.css, named=True) for step in classes[:3]]
+    steps += [SelectorStep(step.cost + 0.3, tag + step.css, named=True) for step in classes[:3]]
     if len(classes) > 1:
-        steps.append(Step(classes[1].cost + 1.0, classes[0].css + classes[1].css, named=True))
+        steps.append(SelectorStep(classes[1].cost + 1.0, classes[0].css + classes[1].css, named=True))
     return steps
 
 
-def _class_steps(classes: str) -> Iterator[Step]:
+def _class_steps(classes: str) -> Iterator[SelectorStep]:
     for order, name in enumerate(dict.fromkeys(re.findall(r"[^ \t\n\f\r]+", classes)[:50])):
         quality = quality_of(name, is_class=True)
         if cost := _CLASS_COSTS.get(quality):
             # The first class tends to say what a thing is, and later ones and --modifiers how it looks today.
-            yield Step(cost + 0.05 * order + 1.5 * ("--" in name), f".{identifier(name)}", named=True)
+            yield SelectorStep(cost + 0.05 * order + 1.5 * ("--" in name), f".{identifier(name)}", named=True)
         elif start := lasting_start(name):
-            yield Step(_CLASS_START, f"[class*={quoted(start)}]", named=True)
+            yield SelectorStep(_CLASS_START, f"[class*={quoted(start)}]", named=True)
 
 
-def position_step(node: LexborNode) -> Step:
+def position_step(node: LexborNode) -> SelectorStep:
     parent = node.parent
     same = [other.mem_id for other in parent.iter() if other.tag_id == node.tag_id] if parent else []
     place = same.index(node.mem_id) + 1 if same else 1
     if node.tag in ("td", "th"):  # Columns are seldom added.
-        return Step(3.0, f"{node.tag}:nth-of-type({place})")
+        return SelectorStep(3.0, f"{node.tag}:nth-of-type({place})")
     # The more that stands before an element, the likelier that something is put in between.
-    return Step(_POSITION + min(place - 1, 20) / 4, f"{tag_of(node)}:nth-of-type({place})", by_position=True)
+    return SelectorStep(
+        _POSITION + min(place - 1, 20) / 4, f"{tag_of(node)}:nth-of-type({place})", by_position=True
+    )
 
 
-def full_path(node: LexborNode) -> Step:
+def full_path(node: LexborNode) -> SelectorStep:
     """For an element that nothing describes, such as one whose tag cannot be written in CSS."""
     places = []
     for element in [node, *dom.ancestors(node)][:-1]:
@@ -87,7 +89,7 @@ def full_path(node: LexborNode) -> Step:
         while before is not None:
             place, before = place + 1, previous_element(before)
         places.append(f":nth-child({place})")
-    return Step(0, " > ".join([":root", *reversed(places)]), by_position=True)
+    return SelectorStep(0, " > ".join([":root", *reversed(places)]), by_position=True)
 
 
 def has_name(node: LexborNode) -> bool:

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from gpoks.content.formats.json_text import Number
-from gpoks.content.picking.outline import MOST_LEVELS, MOST_NODES, Node, Outline
+from gpoks.content.picking.outline import MOST_LEVELS, MOST_NODES, Node, PickableOutline
 from gpoks.content.text import without_surrogates
 
 Path = tuple[str | int, ...]
@@ -26,8 +26,8 @@ def _walk(path: Path, value: Any) -> Iterator[tuple[Path, Any]]:
             yield from _walk((*path, key), member)
 
 
-def outline_json(document: Any) -> Outline:
-    outline = Outline("jsonpath")
+def outline_json(document: Any) -> PickableOutline:
+    outline = PickableOutline("jsonpath")
     holders: dict[Path, int | None] = {}
     for part, (path, value) in enumerate(values_of(document)):
         index = outline.add(Node(holders[path[:-1]] if path else None, "block", part=part))

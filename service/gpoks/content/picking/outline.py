@@ -28,7 +28,7 @@ class Node:
 
 
 @dataclass(slots=True)
-class Outline:
+class PickableOutline:
     field: Literal["css", "jsonpath"]  # the filter that a pick is for
     nodes: list[Node] = dataclasses.field(default_factory=list)
     start: int | None = None  # the part where the main content begins

@@ -18,7 +18,7 @@ from gpoks.content.picking.html_outline import elements_of, outline_html
 from gpoks.content.picking.html_selectors import SelectorSearch
 from gpoks.content.picking.json_outline import outline_json, values_of
 from gpoks.content.picking.json_paths import choose_path
-from gpoks.content.picking.outline import MOST_LEVELS, MOST_NODES, Choice, Outline
+from gpoks.content.picking.outline import MOST_LEVELS, MOST_NODES, Choice, PickableOutline
 from gpoks.content.suggest import Version
 from gpoks.errors import Kind, PollError
 
@@ -42,7 +42,7 @@ class Pick:
     problem: str | None = None
 
 
-def outline(version: Version, filters: Filters, limit: int = 10**7) -> Outline:
+def outline(version: Version, filters: Filters, limit: int = 10**7) -> PickableOutline:
     """Raises PollError unless the body is HTML or JSON. `limit` is the most bytes that it may unpack to."""
     tree = _parse(version, filters, limit)
     return outline_html(tree, filters) if isinstance(tree, LexborHTMLParser) else outline_json(tree)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from gpoks.content.currencies import currency_code, may_mean
-from gpoks.content.products.offers import Offer, declared_currency, declared_stock
+from gpoks.content.products.offers import PriceOffer, declared_currency, declared_stock
 from gpoks.content.products.product import Product
 from gpoks.content.products.ranking import Ranked
 from gpoks.content.products.roles import Role
@@ -77,7 +77,7 @@ def _doubt(cause: str, first_try: str | None = None) -> Product:
     return Product(doubt=f"{cause}; {first_try}, or {_WAY_OUT}" if first_try else f"{cause}; {_WAY_OUT}")
 
 
-def _best_of_each_value(ranked: list[Ranked], declared: dict[Decimal, Offer]) -> list[Ranked]:
+def _best_of_each_value(ranked: list[Ranked], declared: dict[Decimal, PriceOffer]) -> list[Ranked]:
     best: dict[Decimal, Ranked] = {}
     for entry in ranked:
         if (
@@ -98,13 +98,13 @@ def _former_prices(ranked: list[Ranked], *, has_rival: bool) -> set[Decimal]:
     return {tag.value for tag in former if has_rival or Role.STRUCK in tag.roles}
 
 
-def _is_part_of(shown: Decimal, offers: list[Offer]) -> bool:
+def _is_part_of(shown: Decimal, offers: list[PriceOffer]) -> bool:
     """Whether it is a declared price without its cents or its decimal mark, which a style sheet can add."""
     prices = (offer.price for offer in offers if offer.price and offer.price % 1)
     return shown.as_tuple().exponent == 0 and any(shown in (int(price), price * 100) for price in prices)
 
 
-def _from_page(findings: Findings, best: Ranked, declared: dict[Decimal, Offer]) -> Product:
+def _from_page(findings: Findings, best: Ranked, declared: dict[Decimal, PriceOffer]) -> Product:
     tag, offer = best.tag, declared.get(best.tag.value)
     evidence = [f"Price {tag.value:f}: shown at {tag.text.element.css_path()}"]
     if offer is not None:
@@ -120,7 +120,7 @@ def _from_page(findings: Findings, best: Ranked, declared: dict[Decimal, Offer])
     return Product(price=tag.value, currency=currency, evidence=tuple(evidence))
 
 
-def _from_data(offers: list[Offer]) -> Product:
+def _from_data(offers: list[PriceOffer]) -> Product:
     """The lowest price that can be bought at, in the first source and currency."""
     first = offers[0]
     alike = [offer for offer in offers if (offer.source, offer.currency) == (first.source, first.currency)]

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from itertools import accumulate
 
 from gpoks.content.products import phrases
-from gpoks.content.products.page import HEADINGS, Element, Page, Text
+from gpoks.content.products.page import HEADINGS, PageElement, ProductPage, Text
 from gpoks.content.products.price_tags import PriceTag
 from gpoks.content.products.roles import Role
 from gpoks.content.products.title import Title
@@ -16,7 +16,7 @@ _INHERITED = frozenset({Role.HIDDEN, Role.OVERLAY, Role.RELATED, Role.SITE})
 _NONE: frozenset[Role] = frozenset()
 
 
-def _cards_among(siblings: set[Element]) -> set[Element]:
+def _cards_among(siblings: set[PageElement]) -> set[PageElement]:
     """Two are enough if they clearly link to items. Any link or heading will do for three of one size."""
     linked = {
         element
@@ -29,7 +29,7 @@ def _cards_among(siblings: set[Element]) -> set[Element]:
     return linked if len(linked) > 1 else set()
 
 
-def _rows_with_prices(tags: list[PriceTag]) -> set[Element]:
+def _rows_with_prices(tags: list[PriceTag]) -> set[PageElement]:
     rows = {
         row
         for tag in tags
@@ -40,8 +40,8 @@ def _rows_with_prices(tags: list[PriceTag]) -> set[Element]:
     return {row for row in rows if siblings[row.parent] > 1}
 
 
-class Layout:
-    def __init__(self, page: Page, title: Title | None, tags: list[PriceTag]) -> None:
+class PageLayout:
+    def __init__(self, page: ProductPage, title: Title | None, tags: list[PriceTag]) -> None:
         self.page = page
         self.title = title
         # Whatever these are called, they hold the product: "page has-menu", or hidden until a script runs.
@@ -49,19 +49,19 @@ class Layout:
         self.cards = self._find_cards(tags)
         self._rows = _rows_with_prices(tags)
         self._related = self.cards | self._sections_headed_as_related()
-        self._regions: dict[Element | None, frozenset[Role]] = {None: _NONE}
+        self._regions: dict[PageElement | None, frozenset[Role]] = {None: _NONE}
         for element in page.elements.values():
             self._regions[element] = self._region_of(element)
         self._steps = list(accumulate((not self.region(text.element) for text in page.texts), initial=0))
 
-    def region(self, element: Element) -> frozenset[Role]:
+    def region(self, element: PageElement) -> frozenset[Role]:
         """Which of HIDDEN, OVERLAY, RELATED and SITE it lies in. Empty in the main product's part."""
         return self._regions[element]
 
-    def in_card(self, element: Element) -> bool:
+    def in_card(self, element: PageElement) -> bool:
         return not self.cards.isdisjoint(element.lineage(12))
 
-    def in_row_of_offers(self, element: Element) -> bool:
+    def in_row_of_offers(self, element: PageElement) -> bool:
         """Whether it tells of one of several sellers or variants, each with its price."""
         return not self._rows.isdisjoint(element.lineage(6))
 
@@ -83,7 +83,7 @@ class Layout:
         nearest = places[max(0, after - 1) : after + 1]
         return min((self.distance(text.index, place) for place in nearest), default=None)
 
-    def _region_of(self, element: Element) -> frozenset[Role]:
+    def _region_of(self, element: PageElement) -> frozenset[Role]:
         if element in self._around_title:
             return _NONE
         region = self._regions[element.parent]
@@ -95,9 +95,9 @@ class Layout:
             region |= {Role.RELATED}
         return region if _INHERITED.isdisjoint(element.roles) else region | (element.roles & _INHERITED)
 
-    def _find_cards(self, tags: list[PriceTag]) -> set[Element]:
+    def _find_cards(self, tags: list[PriceTag]) -> set[PageElement]:
         """Elements that stand side by side and each hold a price and name another item."""
-        groups: dict[tuple[Element | None, str, str], set[Element]] = defaultdict(set)
+        groups: dict[tuple[PageElement | None, str, str], set[PageElement]] = defaultdict(set)
         for tag in tags:
             for element in tag.text.element.lineage(12):
                 if element.size > _LARGEST_CARD or element in self._around_title:
@@ -110,17 +110,19 @@ class Layout:
             element for group in groups.values() for element in group if self._names_another_item(element)
         }
 
-    def _names_another_item(self, element: Element) -> bool:
+    def _names_another_item(self, element: PageElement) -> bool:
         """A card with no others beside it is known by its heading, which links to another page."""
         if self.title is None or element.start < self.title.element.end or element.size > _LONE_CARD:
             return False
         first = self.page.texts[element.start].element
         return first.in_link and any(one.tag in HEADINGS for one in first.lineage(3))
 
-    def _sections_headed_as_related(self) -> set[Element]:
+    def _sections_headed_as_related(self) -> set[PageElement]:
         """What such a heading opens, or else what follows it, up to the next heading of its kind."""
-        sections: set[Element] = set()
-        open_after: dict[Element | None, str] = {}  # for a parent, the tag of the heading among its children
+        sections: set[PageElement] = set()
+        open_after: dict[
+            PageElement | None, str
+        ] = {}  # for a parent, the tag of the heading among its children
         title_end = self.title.element.end if self.title else 0
         for element in self.page.elements.values():
             if open_after.get(element.parent) == element.tag:

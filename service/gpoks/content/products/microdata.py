@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gpoks.content.products.layout import Layout
-from gpoks.content.products.page import Element, Page
+from gpoks.content.products.layout import PageLayout
+from gpoks.content.products.page import PageElement, ProductPage
 from gpoks.content.products.roles import Role
 from gpoks.content.products.schema_items import short_name
 
@@ -15,11 +15,11 @@ _MOST_ELEMENTS = 3000
 _RENAMED = {"hascurrencyvalue": "price", "hascurrency": "pricecurrency", "currency": "pricecurrency"}
 
 
-def read_items(layout: Layout, syntax: tuple[str, str]) -> Iterator[dict[str, Any]]:
+def read_items(layout: PageLayout, syntax: tuple[str, str]) -> Iterator[dict[str, Any]]:
     """The items in the main product's part of the page. Properties outside any item make up one more."""
     page, (opens, names) = layout.page, syntax
     loose: dict[str, Any] = {"@type": ["Offer"]}
-    items: dict[Element, dict[str, Any]] = {}
+    items: dict[PageElement, dict[str, Any]] = {}
     outermost = []
     for node in page.tree.css(f":is([{opens}], [{names}])")[:_MOST_ELEMENTS]:
         element = page.elements.get(node.mem_id)
@@ -48,5 +48,5 @@ def read_items(layout: Layout, syntax: tuple[str, str]) -> Iterator[dict[str, An
     yield loose
 
 
-def _shown(page: Page, element: Element | None) -> str:
+def _shown(page: ProductPage, element: PageElement | None) -> str:
     return page.words_of(element) if element else ""

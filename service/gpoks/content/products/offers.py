@@ -9,7 +9,7 @@ from itertools import islice
 from gpoks.content.currencies import currency_code
 from gpoks.content.numbers import find_amounts, read_number
 from gpoks.content.numerals import plain_digits
-from gpoks.content.products.page import Page
+from gpoks.content.products.page import ProductPage
 from gpoks.content.products.schema_items import Graph, Item, short_name, text_of, value_of
 from gpoks.content.products.title import fit_to
 
@@ -27,7 +27,7 @@ _IN_STOCK = re.compile(r"instock|limited|only$|preorder|presale|backorder|madeto
 
 
 @dataclass(frozen=True, slots=True)
-class Offer:
+class PriceOffer:
     price: Decimal | None
     currency: str | None
     in_stock: bool | None
@@ -38,11 +38,11 @@ class Offer:
     is_named_by_url: bool = False  # as one variant among others
 
 
-def declared_currency(offers: list[Offer]) -> str | None:
+def declared_currency(offers: list[PriceOffer]) -> str | None:
     return next((offer.currency for offer in offers if offer.currency), None)
 
 
-def declared_stock(offers: list[Offer]) -> tuple[bool, str] | None:
+def declared_stock(offers: list[PriceOffer]) -> tuple[bool, str] | None:
     """By the first source that says: in stock if any of its offers is."""
     stated = [(offer.in_stock, offer.source) for offer in offers if offer.in_stock is not None]
     if not stated:
@@ -52,11 +52,11 @@ def declared_stock(offers: list[Offer]) -> tuple[bool, str] | None:
 
 
 class OfferReader:
-    def __init__(self, page: Page, names: list[str], known_price: float | None) -> None:
+    def __init__(self, page: ProductPage, names: list[str], known_price: float | None) -> None:
         """`names` are the page's titles, which tell the main product from others."""
         self._page, self._names, self._known_price = page, names, known_price
 
-    def from_schema(self, documents: Iterable[object], source: str) -> list[Offer]:
+    def from_schema(self, documents: Iterable[object], source: str) -> list[PriceOffer]:
         graph = Graph(documents)
         for_sale = (
             item
@@ -78,7 +78,7 @@ class OfferReader:
         ]
         return _marked_by_url(offers[:_MOST_OFFERS], self._page.url)
 
-    def from_open_graph(self) -> list[Offer]:
+    def from_open_graph(self) -> list[PriceOffer]:
         def first(*names: str) -> str:
             keys = (f"{prefix}:{name}" for name in names for prefix in ("product", "og", "og:product"))
             return next(filter(None, map(self._page.meta.get, keys)), "")
@@ -87,16 +87,16 @@ class OfferReader:
         in_stock = _availability(first("availability"))
         for path in ("sale_price:amount", "price:amount"):
             if price := self._price(first(path), currency):
-                return [Offer(price, currency, in_stock, "OpenGraph", path)]
-        return [] if in_stock is None else [Offer(None, currency, in_stock, "OpenGraph", "")]
+                return [PriceOffer(price, currency, in_stock, "OpenGraph", path)]
+        return [] if in_stock is None else [PriceOffer(None, currency, in_stock, "OpenGraph", "")]
 
-    def _offers_of(self, graph: Graph, product: Item, source: str) -> list[Offer]:
+    def _offers_of(self, graph: Graph, product: Item, source: str) -> list[PriceOffer]:
         name = text_of(product, "name") or None
         items = islice(_offer_items(graph, product), _MOST_OFFERS)
         offers = (self._offer(graph, item, source, name) for item in items)
         return [offer for offer in offers if offer.price or offer.in_stock is not None]
 
-    def _offer(self, graph: Graph, offer: Item, source: str, name: str | None) -> Offer:
+    def _offer(self, graph: Graph, offer: Item, source: str, name: str | None) -> PriceOffer:
         holders = [offer, *filter(_is_to_pay, islice(graph.items(offer.get("pricespecification")), 5))]
         sign = next(filter(None, (text_of(item, "pricecurrency") for item in holders)), "")
         currency = currency_code(sign, self._page.language)
@@ -109,8 +109,8 @@ class OfferReader:
                 price = self._price(stated, currency)
                 if price is not None:
                     path = f"offers.{key}" if item is offer else f"offers.priceSpecification.{key}"
-                    return Offer(price, currency, in_stock, source, path, name, identifiers)
-        return Offer(None, currency, in_stock, source, "", name, identifiers)
+                    return PriceOffer(price, currency, in_stock, source, path, name, identifiers)
+        return PriceOffer(None, currency, in_stock, source, "", name, identifiers)
 
     def _price(self, stated: str | Decimal, currency: str | None) -> Decimal | None:
         """Zero stands for "no price" on most pages that declare it."""
@@ -155,7 +155,7 @@ def _availability(stated: str) -> bool | None:
     return False if _SOLD_OUT.search(word) else True if _IN_STOCK.search(word) else None
 
 
-def _marked_by_url(offers: list[Offer], url: str) -> list[Offer]:
+def _marked_by_url(offers: list[PriceOffer], url: str) -> list[PriceOffer]:
     """Mark the variant that the URL's query or fragment names, if it names some and not all."""
     wanted = _parameters(url)
     values = {parameter.partition("=")[2] for parameter in wanted}

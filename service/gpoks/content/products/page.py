@@ -28,9 +28,9 @@ _NOT_COUNTRIES = frozenset({"ai", "cc", "co", "eu", "fm", "io", "me", "to", "tv"
 
 
 @dataclass(eq=False, slots=True)
-class Element:
+class PageElement:
     node: LexborNode
-    parent: "Element | None"
+    parent: "PageElement | None"
     tag: str
     roles: frozenset[Role]
     start: int  # it holds Page.texts[start:end]
@@ -48,9 +48,9 @@ class Element:
     def holds(self, text: "Text") -> bool:
         return self.start <= text.index < self.end
 
-    def lineage(self, most: int = 60) -> Iterator["Element"]:
+    def lineage(self, most: int = 60) -> Iterator["PageElement"]:
         """Itself, and then its ancestors."""
-        element: Element | None = self
+        element: PageElement | None = self
         for _ in range(most):
             if element is None:
                 return
@@ -73,29 +73,29 @@ class Element:
 @dataclass(eq=False, slots=True)
 class Text:
     words: str
-    element: Element
+    element: PageElement
     index: int
 
 
-class Page:
+class ProductPage:
     def __init__(self, markup: bytes, url: str) -> None:
         self.tree = dom.parse(markup)
         self.url = url
         self.meta = _meta_tags(self.tree)
         self.language = _language(self.tree, self.meta, url)
         self.texts: list[Text] = []
-        self.elements: dict[int, Element] = {}  # by the node's mem_id, in the page's order
+        self.elements: dict[int, PageElement] = {}  # by the node's mem_id, in the page's order
         self._struck = _struck_by_style_sheets(self.tree)
         self._own_path = _split(url)[1]
         if self.tree.body is not None:
             self._read(self.tree.body)
 
-    def words_of(self, element: Element) -> str:
+    def words_of(self, element: PageElement) -> str:
         pieces = self.texts[element.start : min(element.end, element.start + 12)]
         return " ".join(text.words for text in pieces)[:_LONGEST_TEXT]
 
     def _read(self, body: LexborNode) -> None:
-        parent = self.elements[body.mem_id] = Element(body, None, "body", frozenset(), 0)
+        parent = self.elements[body.mem_id] = PageElement(body, None, "body", frozenset(), 0)
         node = body.first_child
         for _ in range(MAX_NODES):
             while node is None:
@@ -114,12 +114,12 @@ class Page:
                 continue
             node = node.next
 
-    def _add_element(self, node: LexborNode, tag: str, parent: Element) -> Element:
+    def _add_element(self, node: LexborNode, tag: str, parent: PageElement) -> PageElement:
         attributes = node.attributes
         roles = roles_of(tag, attributes)
         if node.mem_id in self._struck:
             roles |= {Role.STRUCK}
-        element = self.elements[node.mem_id] = Element(node, parent, tag, roles, len(self.texts))
+        element = self.elements[node.mem_id] = PageElement(node, parent, tag, roles, len(self.texts))
         element.is_hidden = parent.is_hidden or Role.HIDDEN in roles
         element.in_link = parent.in_link or (tag == "a" and self._leads_away(attributes.get("href") or ""))
         if element.in_link:
@@ -134,13 +134,13 @@ class Page:
             return False
         return len(self._own_path) < 2 or not target.partition("#")[0].endswith(self._own_path)
 
-    def _add_text(self, raw: str, element: Element) -> None:
+    def _add_text(self, raw: str, element: PageElement) -> None:
         if raw.isspace() or not (words := " ".join(plain_digits(raw.strip()[:2000]).split())):
             return
         self.texts.append(Text(words[:_LONGEST_TEXT], element, len(self.texts)))
 
 
-def shared_ancestor(one: Text, other: Text) -> Element:
+def shared_ancestor(one: Text, other: Text) -> PageElement:
     """The smallest element that holds both."""
     element = one.element
     for element in one.element.lineage():

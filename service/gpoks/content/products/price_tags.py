@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from gpoks.content.numbers import Amount, find_amounts
 from gpoks.content.products import phrases
-from gpoks.content.products.page import Element, Page, Text, shared_ancestor
+from gpoks.content.products.page import PageElement, ProductPage, Text, shared_ancestor
 from gpoks.content.products.roles import Role
 from gpoks.content.products.split_prices import join_price
 
@@ -35,7 +35,7 @@ class PriceTag:
     roles: frozenset[Role]  # of the small elements around it
 
 
-def find_price_tags(page: Page, title: Element | None, currency: str | None) -> list[PriceTag]:
+def find_price_tags(page: ProductPage, title: PageElement | None, currency: str | None) -> list[PriceTag]:
     """In the page's order. `currency` is the declared one, if any."""
     tags: list[PriceTag] = []
     last_read = -1
@@ -51,7 +51,7 @@ def find_price_tags(page: Page, title: Element | None, currency: str | None) -> 
     return tags
 
 
-def wrappers(text: Text) -> Iterator[Element]:
+def wrappers(text: Text) -> Iterator[PageElement]:
     """The text's element, and those around it that hold little else."""
     for element in text.element.lineage(6):
         if element.size > _SMALL and element is not text.element:
@@ -95,7 +95,7 @@ def _is_bare_price(line: str, start: int, end: int, amount: Amount, roles: froze
     return bool(phrases.PRICE_LABEL.search(line[: amount.start][-14:].lower()))
 
 
-def _neighbours(page: Page, text: Text, step: int, title: Element | None) -> str:
+def _neighbours(page: ProductPage, text: Text, step: int, title: PageElement | None) -> str:
     """The words on one side that belong to this number, and not to the next number on that side."""
     taken: list[str] = []
     for index in range(text.index + step, text.index + 4 * step, step):
@@ -124,7 +124,7 @@ def _has_amount(text: Text, language: str | None) -> bool:
     return any(amount.sign for amount in find_amounts(text.words[:80], language))
 
 
-def _belongs_to_next_number(page: Page, piece: Text, step: int, together: Element) -> bool:
+def _belongs_to_next_number(page: ProductPage, piece: Text, step: int, together: PageElement) -> bool:
     if not 0 <= piece.index + step < len(page.texts):
         return False
     beyond = page.texts[piece.index + step]

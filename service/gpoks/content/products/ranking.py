@@ -11,7 +11,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from gpoks.content.products.labels import Meaning, read_label
-from gpoks.content.products.layout import Layout
+from gpoks.content.products.layout import PageLayout
 from gpoks.content.products.page import shared_ancestor
 from gpoks.content.products.price_tags import PriceTag, wrappers
 from gpoks.content.products.roles import Role
@@ -51,7 +51,7 @@ class Ranked:
     is_aside: bool = False  # an extra's or another item's price, or one on conditions
 
 
-def rank(layout: Layout, tags: list[PriceTag], buy_buttons: list[int]) -> list[Ranked]:
+def rank(layout: PageLayout, tags: list[PriceTag], buy_buttons: list[int]) -> list[Ranked]:
     """The best first. `buy_buttons` are indexes of texts, in order."""
     main_tags = [tag for tag in tags if not layout.region(tag.text.element)]
     repeats = Counter(tag.value for tag in main_tags)
@@ -105,7 +105,7 @@ def _own_roles(tag: PriceTag, nearby: list[PriceTag]) -> set[Role]:
     return roles
 
 
-def _place_points(layout: Layout, tag: PriceTag, buy_buttons: list[int]) -> float:
+def _place_points(layout: PageLayout, tag: PriceTag, buy_buttons: list[int]) -> float:
     element = tag.text.element
     points: float = sum(_REGION_POINTS[role] for role in layout.region(element))
     points -= 1.5 * element.in_link + 2 * layout.in_card(element)
@@ -120,7 +120,7 @@ def _place_points(layout: Layout, tag: PriceTag, buy_buttons: list[int]) -> floa
     return points
 
 
-def _compared(entries: list[Ranked], layout: Layout) -> list[Ranked]:
+def _compared(entries: list[Ranked], layout: PageLayout) -> list[Ranked]:
     """Add what the tags, in the page's order, say about each other."""
     plain = [entry for entry in entries if entry.is_plain]
     bonus: Counter[PriceTag] = Counter()

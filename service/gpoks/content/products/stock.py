@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from gpoks.content.products import stock_phrases as phrases
-from gpoks.content.products.layout import Layout
-from gpoks.content.products.page import Element, Page, Text
+from gpoks.content.products.layout import PageLayout
+from gpoks.content.products.page import PageElement, ProductPage, Text
 from gpoks.content.products.roles import Role
 
 _LONGEST_BUTTON = 40  # characters
@@ -29,7 +29,7 @@ class StockSigns:
 NO_SIGNS = StockSigns([], [], None, None, is_sold_out_labelled=False, has_variants=False)
 
 
-def find_stock_signs(layout: Layout) -> StockSigns:
+def find_stock_signs(layout: PageLayout) -> StockSigns:
     page = layout.page
     texts = [text for text in page.texts if not layout.region(text.element) and not layout.in_title(text)]
     buttons: list[Text] = []
@@ -62,25 +62,25 @@ def find_stock_signs(layout: Layout) -> StockSigns:
     )
 
 
-def _is_labelled(page: Page, notice: Text) -> bool:
+def _is_labelled(page: ProductPage, notice: Text) -> bool:
     pieces = page.texts[max(0, notice.index - 1) : notice.index + 1]
     return any(phrases.STOCK_LABEL.search(text.words.lower()) for text in pieces)
 
 
-def _has_variants(page: Page, texts: list[Text]) -> bool:
+def _has_variants(page: ProductPage, texts: list[Text]) -> bool:
     if page.tree.css_first("select:not([name*=quant i], [name*=qty i]), input[type=radio]") is not None:
         return True
     return any(Role.VARIANT in element.roles for text in texts for element in text.element.lineage(3))
 
 
-def _is_buy_button(words: str, around: list[Element]) -> bool:
+def _is_buy_button(words: str, around: list[PageElement]) -> bool:
     if len(words) > _LONGEST_BUTTON:
         return False
     is_named_so = any(Role.BUY in element.roles and element.tag in ("button", "input") for element in around)
     return bool(is_named_so or phrases.BUY.search(words)) and not phrases.NOTIFY.search(words)
 
 
-def _is_about_the_product(words: str, around: list[Element]) -> bool:
+def _is_about_the_product(words: str, around: list[PageElement]) -> bool:
     is_button = any(Role.BUY in element.roles for element in around)
     in_variant = not is_button and any(Role.VARIANT in element.roles for element in around)
     return not in_variant and not phrases.NOT_ABOUT_STOCK.search(words)

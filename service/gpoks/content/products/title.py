@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from gpoks.content.products.page import Element, Page
+from gpoks.content.products.page import PageElement, ProductPage
 from gpoks.content.products.roles import Role
 
 _HEADING_SCORES = {"h1": 0.6, "h2": 0.2, "h3": 0.1}
@@ -15,7 +15,7 @@ _MOST_CANDIDATES = 300
 @dataclass(frozen=True, slots=True)
 class Title:
     words: str
-    element: Element
+    element: PageElement
 
 
 def likeness(one: str, other: str) -> float:
@@ -29,13 +29,13 @@ def _letter_pairs(text: str) -> set[tuple[str, str]]:
     return set(pairwise(letters))
 
 
-def names_in_head(page: Page) -> list[str]:
+def names_in_head(page: ProductPage) -> list[str]:
     title = page.tree.css_first("title")
     names = [page.meta.get("og:title", ""), " ".join(title.text()[:1000].split()) if title else ""]
     return [name for name in names if name]
 
 
-def find_title(page: Page) -> Title | None:
+def find_title(page: ProductPage) -> Title | None:
     """The heading or other element that is most like the name in the page's head."""
     names = names_in_head(page)
     best, best_score = None, _LEAST_SCORE
@@ -63,7 +63,7 @@ def fit_to(words: str, names: list[str]) -> float:
     return max((likeness(words, name) for name in names), default=0)
 
 
-def _candidates(page: Page, names: list[str]) -> Iterator[Element]:
+def _candidates(page: ProductPage, names: list[str]) -> Iterator[PageElement]:
     elements = [element for element in page.elements.values() if 0 < element.size <= 12]
     yield from (
         element for element in page.elements.values() if element.tag == "h1" and 0 < element.size <= 30

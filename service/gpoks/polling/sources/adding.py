@@ -5,7 +5,7 @@ from itertools import islice
 
 from sqlalchemy import Connection
 
-from gpoks.polling.sources.differences import Entry, keyed
+from gpoks.polling.sources.differences import ListedEntry, keyed
 from gpoks.polling.sources.scope import Scope
 from gpoks.resources import NewResource
 from gpoks.storage import hints, listed_urls, resources
@@ -26,7 +26,7 @@ def add_pages(
         if any(map(scope.is_elsewhere, matching)):
             return "none of its URLs is added, since they are on another host; set any_host to allow that"
         return "none of its URLs is added, since none may be fetched; see GPOKS_ALLOW_PRIVATE"
-    entries = keyed(Entry(url, dates[url]) for url in matching)
+    entries = keyed(ListedEntry(url, dates[url]) for url in matching)
     fresh = entries.keys() - listed_urls.adopted_among(connection, root.id, entries)
     watched = {page.url_key for page in hints.match(connection, fresh)}
     ordered = sorted(fresh - watched, key=lambda key: (-(entries[key].date or 0), entries[key].url))

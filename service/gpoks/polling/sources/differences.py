@@ -9,7 +9,7 @@ from gpoks.storage.hints import Match
 from gpoks.storage.url_keys import url_key
 
 
-class Entry(NamedTuple):
+class ListedEntry(NamedTuple):
     url: str
     date: float | None
 
@@ -17,9 +17,9 @@ class Entry(NamedTuple):
 class Differences(NamedTuple):
     """By URL key, so that another spelling of a URL neither comes nor leaves."""
 
-    came: dict[int, Entry]
-    moved: dict[int, Entry]  # their date is another
-    relisted: dict[int, Entry]  # those that came, or have gained or lost their date
+    came: dict[int, ListedEntry]
+    moved: dict[int, ListedEntry]  # their date is another
+    relisted: dict[int, ListedEntry]  # those that came, or have gained or lost their date
     left: set[int]
 
 
@@ -27,20 +27,22 @@ def compare(before: Listing | None, after: Listing) -> Differences:
     """Of the pages that they list. An index lists none."""
     old, new = ({} if each is None or each.kind == "index" else each.dates for each in (before, after))
     # Keys take time to work out, and most entries are as they were.
-    was = keyed(Entry(*item) for item in old.items() - new.items())
-    now = keyed(Entry(*item) for item in new.items() - old.items())
+    was = keyed(ListedEntry(*item) for item in old.items() - new.items())
+    now = keyed(ListedEntry(*item) for item in new.items() - old.items())
     came = {key: entry for key, entry in now.items() if key not in was}
     both = {key: entry for key, entry in now.items() if key in was}
     moved = {key: entry for key, entry in both.items() if entry.date not in (None, was[key].date)}
     redated = {key: entry for key, entry in both.items() if (entry.date is None) != (was[key].date is None)}
     if left := was.keys() - now.keys():
-        left -= keyed(Entry(*item) for item in new.items()).keys()  # It may have been there in two spellings.
+        left -= keyed(
+            ListedEntry(*item) for item in new.items()
+        ).keys()  # It may have been there in two spellings.
     return Differences(came, moved, came | redated, left)
 
 
-def keyed(entries: Iterable[Entry]) -> dict[int, Entry]:
+def keyed(entries: Iterable[ListedEntry]) -> dict[int, ListedEntry]:
     """In the order of their URLs, without those that are no URL."""
-    found: dict[int, Entry] = {}
+    found: dict[int, ListedEntry] = {}
     for entry in sorted(entries, key=lambda entry: entry.url):
         with suppress(ValueError):
             found.setdefault(url_key(entry.url), entry)

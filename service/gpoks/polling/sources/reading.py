@@ -28,7 +28,7 @@ _EMPTIED = Failed(
 )
 
 
-class Reading(NamedTuple):
+class SourceReading(NamedTuple):
     """`verdict.values` are the source's columns, which are still to be set."""
 
     verdict: Verdict
@@ -42,7 +42,7 @@ def record_reading(
     settings: Settings,
     jitter: float,
     offline: bool,
-) -> Reading:
+) -> SourceReading:
     """The poll counts as `changed` only if URLs or sitemaps came or went, and never for a moved date."""
     result, listing = outcome.result, None
     if isinstance(result, Parsed) and result.text is not None:
@@ -52,7 +52,7 @@ def record_reading(
     if isinstance(result, Failed):
         verdict = begin_verdict(source.as_resource(), outcome, result, "error")
         record_failure(verdict, result, settings, jitter, offline)
-        return Reading(verdict, health_event(source, verdict, settings.public_url))
+        return SourceReading(verdict, health_event(source, verdict, settings.public_url))
 
     verdict = begin_verdict(
         source.as_resource(), outcome, result, "unchanged" if source.fingerprint else "baseline"
@@ -80,7 +80,7 @@ def record_reading(
     if came or went:
         _note_news(verdict)
         events.append(site_event(root, came, went, now, settings.public_url))
-    return Reading(verdict, events)
+    return SourceReading(verdict, events)
 
 
 def _take_listing(

@@ -6,7 +6,7 @@ from gpoks.errors import Kind, PollError
 from gpoks.fetching.urls import MAX_URL, same_origin
 from gpoks.worker.browser.exchanges import Exchange, PageRequest
 from gpoks.worker.browser.memos import Memo, tag_of
-from gpoks.worker.browser.tracing import Trace
+from gpoks.worker.browser.tracing import RenderTrace
 from gpoks.worker.jobs import Job
 
 _MOST_NEEDED = 200
@@ -28,7 +28,7 @@ def data_of(exchanges: Sequence[Exchange]) -> list[tuple[PageRequest, bytes]]:
     ]
 
 
-def check_whole(job: Job, exchanges: Sequence[Exchange], traced: Trace) -> tuple[str, ...]:
+def check_whole(job: Job, exchanges: Sequence[Exchange], traced: RenderTrace) -> tuple[str, ...]:
     """Returns warnings. Raises PollError if the page differs for want of something that it needs.
 
     Otherwise "Loading…" or "Something went wrong" would be told of as a change.
@@ -59,7 +59,7 @@ def _incomplete(exchange: Exchange) -> PollError:
     return PollError(Kind.CONTENT, f"the page could not load {_describe(exchange)}, so it is not whole")
 
 
-def memo_for(job: Job, exchanges: Sequence[Exchange], traced: Trace) -> Memo:
+def memo_for(job: Job, exchanges: Sequence[Exchange], traced: RenderTrace) -> Memo:
     data = [request for request, _ in data_of(exchanges)]
     code = [
         each.request

@@ -19,7 +19,7 @@ from gpoks.worker.browser.network import PageNetwork
 from gpoks.worker.browser.sessions import Rendered, Session
 from gpoks.worker.browser.snapshots import PRELUDE
 from gpoks.worker.browser.tab import Tab
-from gpoks.worker.browser.visits import Visit
+from gpoks.worker.browser.visits import BrowserVisit
 from gpoks.worker.jobs import Job
 
 MEMORY = 2**30
@@ -86,7 +86,7 @@ class Render:
         self._deadline = time.monotonic() + self._settings.timeout
         home = locate(self._job.url)
         self._tab = Tab(page, self._network, home, self._settings.max_body, self._time_left)
-        return await Visit(self._job, self._tab, self._network).run(session)
+        return await BrowserVisit(self._job, self._tab, self._network).run(session)
 
     def _time_left(self) -> float:
         now = self._awaited_since if self._pages_awaited else time.monotonic()

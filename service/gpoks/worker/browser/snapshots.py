@@ -14,7 +14,7 @@ _SNAPSHOT = files(__package__).joinpath("snapshot.js").read_text()
 
 
 @dataclass(slots=True)
-class Snapshot:
+class TabSnapshot:
     html: str = field(repr=False)
     text_hashes: list[int]  # one for each frame
     awaits_timer: bool
@@ -26,7 +26,7 @@ def loaded_frames(frames: list[Frame]) -> list[Frame]:
     return [frame for frame in frames if frame.url and not frame.url.startswith("chrome-error:")]
 
 
-async def take_snapshot(frame: Frame, limit: int) -> Snapshot:
+async def take_snapshot(frame: Frame, limit: int) -> TabSnapshot:
     """Raises Playwright's Error if the frame navigates meanwhile."""
     children = [child for child in loaded_frames(frame.child_frames) if not child.is_detached()]
     elements = await asyncio.gather(*(child.frame_element() for child in children))
@@ -39,7 +39,7 @@ async def take_snapshot(frame: Frame, limit: int) -> Snapshot:
                 await element.dispose()
     if found is None:
         raise too_large(limit, "the rendered page")
-    snapshot = Snapshot(found["html"], [found["hash"]], found["waiting"], found["live"])
+    snapshot = TabSnapshot(found["html"], [found["hash"]], found["waiting"], found["live"])
     for number, child in enumerate(children):
         if (marker := f"<!--gpoks frame {number}-->") in snapshot.html:
             inner = await take_snapshot(child, limit)

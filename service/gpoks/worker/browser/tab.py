@@ -11,7 +11,7 @@ from gpoks.fetching.redirects import may_receive_secrets
 from gpoks.fetching.steps import Step, action_of, describe
 from gpoks.fetching.urls import Target, target_of
 from gpoks.worker.browser.network import PageNetwork
-from gpoks.worker.browser.snapshots import Snapshot, loaded_frames, take_snapshot
+from gpoks.worker.browser.snapshots import TabSnapshot, loaded_frames, take_snapshot
 
 QUIET = 0.5  # a page has settled when nothing has happened for this long
 PATIENCE = 5.0  # with a page that goes on moving although nothing new arrives
@@ -40,7 +40,7 @@ class Tab:
         self.doing: str | None = None  # the step under way, for a message if the page is stopped
         self.is_restless = False  # its text was still changing when it was last read
 
-    async def settle(self, *, is_ready: bool = False, patience: float = PATIENCE) -> Snapshot:
+    async def settle(self, *, is_ready: bool = False, patience: float = PATIENCE) -> TabSnapshot:
         """Wait for requests, short timers and the text to come to rest.
 
         A new request is waited for as long as there is time, unless the page `is_ready`.
@@ -64,7 +64,7 @@ class Tab:
         """Before a step, so that the page's scripts are listening."""
         await self.settle(is_ready=True, patience=_PATIENCE_BETWEEN_STEPS)
 
-    async def _snapshot(self) -> Snapshot | None:
+    async def _snapshot(self) -> TabSnapshot | None:
         try:
             return await take_snapshot(self.page.main_frame, self._limit)
         except Error:  # It is between two documents. If it has crashed, the render is ended from outside.

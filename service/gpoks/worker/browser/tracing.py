@@ -18,7 +18,7 @@ _WORD = re.compile(r"\w+")
 _LEAST_SHARE = 0.2  # of the watched words; the rest may be labels that the page's code adds
 
 
-class Trace(NamedTuple):
+class RenderTrace(NamedTuple):
     fingerprint: str | None  # None if the page cannot be read
     is_shell: bool
     used: list[int]  # the responses that share words with the watched text
@@ -26,9 +26,11 @@ class Trace(NamedTuple):
     share: float  # of the watched words that are in it
 
 
-def trace(download: Download, filters: Filters, limit: int, value: float | None, data: list[bytes]) -> Trace:
+def trace(
+    download: Download, filters: Filters, limit: int, value: float | None, data: list[bytes]
+) -> RenderTrace:
     if download.is_missing:
-        return Trace(fingerprint_of(MISSING), False, [], None, 0.0)
+        return RenderTrace(fingerprint_of(MISSING), False, [], None, 0.0)
     try:
         found = extract(
             download.body,
@@ -39,7 +41,7 @@ def trace(download: Download, filters: Filters, limit: int, value: float | None,
             previous_value=value,
         )
     except PollError:
-        return Trace(None, is_script_shell(dom.parse(download.body)), [], None, 0.0)
+        return RenderTrace(None, is_script_shell(dom.parse(download.body)), [], None, 0.0)
     watched = _words(found.text)
     read = [_words_of_response(body) for body in data]
     shared = {index: words & watched for index, (words, _) in enumerate(read) if words & watched}
@@ -54,7 +56,7 @@ def trace(download: Download, filters: Filters, limit: int, value: float | None,
         )
     )
     only_json = best if is_alone and share >= _LEAST_SHARE else None
-    return Trace(found.fingerprint, found.facts.needs_browser, list(shared), only_json, share)
+    return RenderTrace(found.fingerprint, found.facts.needs_browser, list(shared), only_json, share)
 
 
 def _words(text: str) -> set[str]:

@@ -22,7 +22,7 @@ _NO_LIVE_DATA = (
 )
 
 
-class Visit:
+class BrowserVisit:
     def __init__(self, job: Job, tab: Tab, network: PageNetwork) -> None:
         self._job, self._tab, self._network = job, tab, network
         self._session: Session | None = None

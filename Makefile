@@ -10,7 +10,7 @@ run: .venv/installed
 demo: .venv/installed
 	$(BIN)/gpoks serve --simulate demo $(ARGS)
 
-# The slow tests mostly wait, so more processes than cores still help.
+# More processes than two cores can run, since some tests wait for timers.
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 4 --dist loadfile $(ARGS)
 

@@ -31,7 +31,9 @@ def install(steps: list[tuple[str, str]], source: Path, environment: dict[str, s
             for origin in origins:
                 (shutil.copytree if (ROOT / origin).is_dir() else shutil.copy)(ROOT / origin, source / target)
         elif name == "RUN" and argument.startswith("pip "):
-            subprocess.run(argument, shell=True, check=True, cwd=source, env=environment | {"PIP_QUIET": "1"})
+            # Compiling every module would take longer than all the rest, and few are imported.
+            quick = environment | {"PIP_QUIET": "1", "PIP_COMPILE": "0"}
+            subprocess.run(argument, shell=True, check=True, cwd=source, env=quick)
 
 
 def main(folder: Path) -> None:

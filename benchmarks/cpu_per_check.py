@@ -96,7 +96,8 @@ def gpoks(nginx, urls, options, checkout=ROOT):
         rest()
         return cpu_seconds(process) - seconds, polls_since(api, before)
 
-    settings = {"budget": f"{options.rate}/s", "min_interval": 1, "ca_bundle": nginx.ca_bundle}
+    # This budget is for the baselines, which would take minutes at a low --rate.
+    settings = {"budget": "500/s", "min_interval": 1, "ca_bundle": nginx.ca_bundle}
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
         with patch.dict(os.environ, PYTHONPATH=str(checkout.resolve() / "service")):

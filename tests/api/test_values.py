@@ -18,7 +18,8 @@ def test_a_product_alerts_once_under_its_limit_and_again_after_crossing_back(eac
     assert [watch.resource[name] for name in ("value", "currency", "in_stock")] == [249, "EUR", True]
     prices = "199.00", "189.00", "200.00", "199.99"
     assert watch.alerts_on(*map(shop, prices)) == [True, False, False, True]
-    assert watch.changes[1]["reason"] == "The value did not fall below 200 with this change."
+    assert watch.changes[1]["reason"] == "The value was below 200 already."
+    assert watch.changes[2]["reason"] == "The value did not fall below 200 with this change."
     first = told()[0]["data"]
     assert first["summary"] == "Kettle: 249.00 → 199.00 EUR (−20%), the lowest seen"
     assert first["excerpt"].startswith(first["summary"]) and (first["value"], first["currency"]) == (

@@ -11,7 +11,7 @@ from gpoks.alerts.conditions import Conditions
 from gpoks.alerts.edits import Edits, LineEdit
 from gpoks.alerts.excerpts import excerpt_of, most_telling_first
 from gpoks.alerts.format_edits import fitted_to_format
-from gpoks.alerts.values import Track, ValueMove, move_of
+from gpoks.alerts.values import Track, ValueMove, move_of, why_no_alert
 from gpoks.content.align import differing_stretch
 from gpoks.content.fingerprints import MISSING
 from gpoks.content.measures import Measure
@@ -81,7 +81,7 @@ def assess(before: str, after: str, given: Circumstances) -> Assessment:
     if is_noise:
         reason = judged.reason
     elif (conditions.awaits_text or conditions.awaits_value) and not is_awaited:
-        reason = _not_awaited(conditions)
+        reason = _not_awaited(given)
     elif conditions.only and not chosen:
         reason = f"No line was {conditions.only}."
     else:
@@ -102,12 +102,9 @@ def assess(before: str, after: str, given: Circumstances) -> Assessment:
     )
 
 
-def _not_awaited(conditions: Conditions) -> str:
-    moves = {"fall below": conditions.below, "rise above": conditions.above, "move by": conditions.moves_by}
-    wanted = [
-        f"{words} {str(limit).removesuffix('.0')}" for words, limit in moves.items() if limit is not None
-    ]
-    reasons = [f"The value did not {' or '.join(wanted)} with this change."] if wanted else []
+def _not_awaited(given: Circumstances) -> str:
+    conditions = given.conditions
+    reasons = [why_no_alert(given.track, given.measure, conditions)] if conditions.awaits_value else []
     if conditions.awaits_text:
         reasons.append("None of the texts that it waits for appeared or disappeared.")
     return " ".join(reasons)

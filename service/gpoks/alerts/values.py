@@ -78,6 +78,23 @@ def move_of(
     return ValueMove(fires or is_back, (f"{label}: " if label else "") + ", ".join(parts) if parts else None)
 
 
+def why_no_alert(track: Track, measure: Measure, conditions: Conditions) -> str:
+    """For a change that meets none of the conditions on the value."""
+    values = [None if track.last is None else Decimal(track.last), measure.value]
+
+    def spelled(limit: float | str | None) -> str:
+        return str(limit).removesuffix(".0")
+
+    sides = ("below", conditions.below, _is_below), ("above", conditions.above, _is_above)
+    for side, limit, is_past in sides:
+        if all(value is not None and is_past(value, conditions) for value in values):
+            further = f", and did not move by {spelled(conditions.moves_by)}" if conditions.moves_by else ""
+            return f"The value was {side} {spelled(limit)} already{further}."
+    moves = {"fall below": conditions.below, "rise above": conditions.above, "move by": conditions.moves_by}
+    wanted = [f"{words} {spelled(limit)}" for words, limit in moves.items() if limit is not None]
+    return f"The value did not {' or '.join(wanted)} with this change."
+
+
 def _lost_its_notice(track: Track, measure: Measure) -> bool:
     """Many shops say when a product is sold out, and only show its price when it is not."""
     return track.in_stock is False and measure.in_stock is None and measure.value is not None

@@ -6,7 +6,6 @@ Keep this module's imports few and small.
 
 import contextlib
 import ctypes
-import gc
 import importlib
 import io
 import os
@@ -62,9 +61,6 @@ def frame(message: object) -> bytes:
 
 def load(module: str) -> None:
     importlib.import_module(module)
-    # A page's nodes pass the default threshold of 700, and the collector would walk the modules too.
-    gc.freeze()
-    gc.set_threshold(10_000)
 
 
 def _confine(memory: int) -> None:

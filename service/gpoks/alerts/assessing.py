@@ -12,7 +12,7 @@ from gpoks.alerts.edits import Edits, LineEdit
 from gpoks.alerts.excerpts import excerpt_of, most_telling_first
 from gpoks.alerts.format_edits import fitted_to_format
 from gpoks.alerts.values import Track, ValueMove, move_of, why_no_alert
-from gpoks.content.align import differing_stretch
+from gpoks.content.align import differing_span
 from gpoks.content.fingerprints import MISSING
 from gpoks.content.measures import Measure
 
@@ -49,8 +49,8 @@ class Assessment:
 
 def assess(before: str, after: str, given: Circumstances) -> Assessment:
     """What the user waits for is an alert even if it looks like noise."""
-    conditions, stretch = given.conditions, differing_stretch(before, after)
-    edits = Edits(before, after, stretch)
+    conditions, span = given.conditions, differing_span(before, after)
+    edits = Edits(before, after, span)
     edits.lines = fitted_to_format(edits, given.kind, given.headings)
     judged = noise.judge(
         before,
@@ -60,7 +60,7 @@ def assess(before: str, after: str, given: Circumstances) -> Assessment:
         given.noise_memory,
         given.automatic,
         now=given.now,
-        stretch=stretch,
+        span=span,
     )
     churn = {edit for edit in edits.lines if _is_churn(edit, judged)}
     seen = sightings(conditions, edits) if conditions.awaits_text else []

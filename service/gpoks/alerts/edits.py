@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gpoks.content.align import Aligner, Edit, Stretch, common_ends, differing_stretch
+from gpoks.content.align import Aligner, DifferingSpan, Edit, common_ends, differing_span
 from gpoks.content.diff import split_words
 from gpoks.content.fingerprints import MISSING
 
@@ -28,19 +28,18 @@ class LineEdit(NamedTuple):
 class Edits:
     """Lines that only moved are no edits."""
 
-    def __init__(self, before: str, after: str, stretch: Stretch | None = None) -> None:
-        """`stretch` is where the texts differ, if the caller has found that already."""
+    def __init__(self, before: str, after: str, span: DifferingSpan | None = None) -> None:
+        """`span` is where the texts differ, if the caller has found that already."""
         self.before, self.after = ("" if text == MISSING else text for text in (before, after))
         if self.before and self.after:
-            first, *sides = stretch or differing_stretch(before, after)
+            first, *sides = span or differing_span(before, after)
             old, new = (side.split("\n") for side in sides)
             self.old = before.split("\n")
             self.new = self.old[:first] + new + self.old[first + len(old) :]
         else:
             first = 0
-            self.old, self.new = old, new = [
-                text.split("\n") if text else [] for text in (self.before, self.after)
-            ]
+            old, new = (text.split("\n") if text else [] for text in (self.before, self.after))
+            self.old, self.new = old, new
         self._comparisons = _MOST_COMPARISONS
         hunks = _hunks(first, old, new)
         moved_old, moved_new = self._moved(hunks)

@@ -20,6 +20,10 @@ class Track(NamedTuple):
     lowest: str | None = None
     highest: str | None = None
 
+    @property
+    def last_value(self) -> Decimal | None:
+        return None if self.last is None else Decimal(self.last)
+
     def after(self, measure: Measure, alerted: bool = False) -> Self:
         is_unknown = measure.in_stock is None and not _lost_its_notice(self, measure)
         in_stock = self.in_stock if is_unknown else measure.in_stock
@@ -44,7 +48,7 @@ def move_of(
     track: Track, measure: Measure, conditions: Conditions, name: str | None, has_new_digits: bool = False
 ) -> ValueMove:
     """`has_new_digits` says that the changed lines have numbers, of which one may be the value, unread."""
-    old, new = None if track.last is None else Decimal(track.last), measure.value
+    old, new = track.last_value, measure.value
     is_back = measure.in_stock is True and track.in_stock is False
     parts = ["back in stock"] if is_back else []
     if _lost_its_notice(track, measure):
@@ -80,7 +84,7 @@ def move_of(
 
 def why_no_alert(track: Track, measure: Measure, conditions: Conditions) -> str:
     """For a change that meets none of the conditions on the value."""
-    values = [None if track.last is None else Decimal(track.last), measure.value]
+    values = [track.last_value, measure.value]
 
     def spelled(limit: float | str | None) -> str:
         return str(limit).removesuffix(".0")

@@ -20,7 +20,7 @@ class Edit(NamedTuple):
     new_end: int
 
 
-class Stretch(NamedTuple):
+class DifferingSpan(NamedTuple):
     """The whole lines of two texts from their first difference to their last."""
 
     first: int  # the index of its first line, in both texts
@@ -121,13 +121,13 @@ def common_ends(old: Sequence[str], new: Sequence[str]) -> tuple[int, int]:
     return head, low
 
 
-def differing_stretch(before: str, after: str) -> Stretch:
+def differing_span(before: str, after: str) -> DifferingSpan:
     """Most changes are a few lines of a long text, and finding them is cheaper than splitting the text."""
     head, tail = common_ends(before, after)
     start = before.rfind("\n", 0, head) + 1
     line_end = before.find("\n", len(before) - tail)
     tail = len(before) - line_end if line_end >= 0 else 0
-    return Stretch(
+    return DifferingSpan(
         before.count("\n", 0, start), before[start : len(before) - tail], after[start : len(after) - tail]
     )
 

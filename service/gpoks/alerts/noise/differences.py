@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gpoks.alerts.noise.page import PageText, has_words
 from gpoks.alerts.noise.tokens import as_changed_token
-from gpoks.content.align import Aligner, Stretch, differing_stretch
+from gpoks.content.align import Aligner, DifferingSpan, differing_span
 from gpoks.content.line_values import ParsedLine, parse_line
 
 # Past any of these limits a change is not examined, and so is an alert.
@@ -53,9 +53,9 @@ class MovedLines(NamedTuple):
 
 
 class ChangeInParts:
-    """Raises TooLargeError. Only the stretch from the first difference to the last is split and aligned."""
+    """Raises TooLargeError. Only the span from the first difference to the last is split and aligned."""
 
-    def __init__(self, before: str, after: str, kind: str, stretch: Stretch | None = None) -> None:
+    def __init__(self, before: str, after: str, kind: str, span: DifferingSpan | None = None) -> None:
         for text in (before, after):
             if len(text) > LONGEST_TEXT or (len(text) > MOST_LINES and text.count("\n") >= MOST_LINES):
                 raise TooLargeError
@@ -63,7 +63,7 @@ class ChangeInParts:
         self.edited: list[EditedLine] = []
         self.blocks: list[Block] = []
         self.moves: list[MovedLines] = []
-        self._first, old, new = stretch or differing_stretch(before, after)
+        self._first, old, new = span or differing_span(before, after)
         self._old, self._new = self.before.split(old), self.after.split(new)
         self._differences = 0
         self._compare()

@@ -12,7 +12,7 @@ from gpoks.alerts.noise.order_keys import cut_keys, shuffle_of
 from gpoks.alerts.noise.quoting import quote_lines
 from gpoks.alerts.noise.shapes import Shapes, key, keys_in
 from gpoks.alerts.noise.value_keys import MovedValue, moved_values
-from gpoks.content.align import Stretch
+from gpoks.content.align import DifferingSpan
 
 _HIDDEN_CONTENT = key("hidden content")
 
@@ -36,18 +36,18 @@ def judge(
     automatic: bool = True,
     *,
     now: float | None = None,
-    stretch: Stretch | None = None,
+    span: DifferingSpan | None = None,
 ) -> Judgement:
     """Call this for every change of a resource, in order. `before` is the previous version, held back or not.
 
-    Without `automatic`, only dismissals hold a change back. `now` is the time of the poll. `stretch` is
+    Without `automatic`, only dismissals hold a change back. `now` is the time of the poll. `span` is
     where the texts differ, if the caller has found that already.
     """
     known = NoiseMemory(memory)
     if kind in ("raw", "binary"):
         return Judgement(memory=known.stored())
     try:
-        change = ChangeInParts(before, after, kind, stretch)
+        change = ChangeInParts(before, after, kind, span)
     except TooLargeError:
         return Judgement(memory=known.stored())
     return _Trial(change, dismissals, known, automatic, now).judgement()
